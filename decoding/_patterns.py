@@ -56,10 +56,16 @@ class Patterns:
 
     def take(self, indices: Array) -> "Patterns":
         """The words at these integer indices."""
+        from ._gather import gather  # Reading a decoder file should not wait for Numba.
+
         first = self.start[indices]
         weights = self.start[indices + 1] - first
-        offsets = np.repeat(first - (np.cumsum(weights) - weights), weights)
-        return Patterns.of_weights(weights, self.positions[offsets + np.arange(len(offsets))])
+        return Patterns.of_weights(weights, gather(self.positions, first, weights))
+
+    def between(self, first: int, end: int) -> "Patterns":
+        """The words from `first` up to `end`, or to the last. They share this batch's positions."""
+        start = self.start[first : end + 1]
+        return Patterns(start - start[0], self.positions[start[0] : start[-1]])
 
     def lists(self) -> list[list[int]]:
         return [sorted(self.positions[a:b].tolist()) for a, b in zip(self.start[:-1], self.start[1:], strict=True)]

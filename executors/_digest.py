@@ -4,11 +4,15 @@ import dataclasses
 import functools
 import hashlib
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from types import NoneType
 from typing import Any
 
 import numpy as np
+
+_Update = Callable[[Any], None]
+describe_type = functools.lru_cache(maxsize=64)(np.lib.format.dtype_to_descr)
 
 
 def digest(value: object) -> str:
@@ -18,33 +22,54 @@ def digest(value: object) -> str:
     its name and its fields with `compare=True`. A callable is its qualified name, not its code or its state.
     """
     hasher = hashlib.sha256()
-    _feed(hasher.update, value)
+    _feeder(type(value))(hasher.update, value)
     return hasher.hexdigest()[:32]
 
 
-def _feed(update: Callable[[Any], None], value: object) -> None:
-    """Every value starts with a tag and says its own length, so no two different values give the same bytes."""
-    if value is None or isinstance(value, bool | np.bool_):
-        update(b"N" if value is None else b"T" if value else b"F")
-    elif isinstance(value, int | np.integer):
-        update(b"i%x;" % int(value))
-    elif isinstance(value, float | np.floating):
-        update(b"f%s;" % float(value).hex().encode())
-    elif isinstance(value, str):
-        update(b"s")
-        _feed(update, value.encode(errors="surrogatepass"))
-    elif isinstance(value, bytes):
-        update(b"b%x;%s" % (len(value), value))
-    elif isinstance(value, tuple | list):
-        update(b"l%x;" % len(value))
-        for item in value:
-            _feed(update, item)
-    elif isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
-        update(f"a{np.lib.format.dtype_to_descr(value.dtype)}{value.shape};".encode())
-        update(np.ascontiguousarray(value).reshape(-1).view(np.uint8))
+@functools.lru_cache(maxsize=256)
+def _feeder(kind: type) -> Callable[[_Update, Any], None]:
+    """Every value starts with a tag and says its own length, so no two different values give the same bytes.
+
+    Run folders store digests, so these bytes must never change.
+    """
+    if issubclass(kind, NoneType | bool | np.bool_):
+        return lambda update, value: update(b"N" if value is None else b"T" if value else b"F")
+    if issubclass(kind, int | np.integer):
+        return lambda update, value: update(b"i%x;" % int(value))
+    if issubclass(kind, float | np.floating):
+        return lambda update, value: update(b"f%s;" % float(value).hex().encode())
+    if issubclass(kind, str):
+        return lambda update, value: update(b"s" + _sized(value.encode(errors="surrogatepass")))
+    if issubclass(kind, bytes):
+        return lambda update, value: update(_sized(value))
+    if issubclass(kind, tuple | list):
+        return _feed_items
+    if issubclass(kind, np.ndarray | np.generic):
+        return _feed_array
+    return _feed_parts
+
+
+def _sized(content: bytes) -> bytes:
+    return b"b%x;%s" % (len(content), content)
+
+
+def _feed_items(update: _Update, items: Sequence[object]) -> None:
+    update(b"l%x;" % len(items))
+    for item in items:
+        _feeder(type(item))(update, item)
+
+
+def _feed_array(update: _Update, array: Any) -> None:
+    if array.dtype.hasobject:
+        _feed_parts(update, array)
     else:
-        update(b"o")
-        _feed(update, _parts(value))
+        update(f"a{describe_type(array.dtype)}{array.shape};".encode())
+        update(np.ascontiguousarray(array).reshape(-1).view(np.uint8))
+
+
+def _feed_parts(update: _Update, value: object) -> None:
+    update(b"o")
+    _feed_items(update, _parts(value))
 
 
 def _parts(value: object) -> tuple[object, ...]:

@@ -21,6 +21,7 @@ import numpy as np
 
 from ..codes._errors import InputError
 from ..codes._files import write_file
+from ._digest import describe_type
 from ._executor import Result
 
 HEADER = b"tbfsearch journal 1\n"
@@ -47,6 +48,8 @@ class Records:
         self._synced = time.monotonic()
 
     def find(self, key: bytes) -> Result | None:
+        if not len(self._prefixes):
+            return None
         prefix = np.uint64(int.from_bytes(key[:8], "little"))
         place = int(self._prefixes.searchsorted(prefix))
         while place < len(self._prefixes) and self._prefixes[place] == prefix:
@@ -145,7 +148,7 @@ def _encode(result: Result) -> bytes:
     for name, value in arrays.items():
         if value.dtype.hasobject:
             raise TypeError(f"the result {name!r} holds Python objects, which a journal does not store")
-    layout = [(name, np.lib.format.dtype_to_descr(value.dtype), value.shape) for name, value in arrays.items()]
+    layout = [(name, describe_type(value.dtype), value.shape) for name, value in arrays.items()]
     return b"".join(
         [json.dumps(layout, separators=(",", ":")).encode(), b"\n", *(a.tobytes() for a in arrays.values())]
     )

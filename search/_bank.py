@@ -15,6 +15,8 @@ from ..decoding._patterns import Patterns
 
 SPARE = 0.1
 MISCORRECTION = 3.0  # no later stage can mend one, so it costs more than getting stuck
+_MOST_COVER = 8
+_POWERS = np.cumprod([1.0, *[SPARE] * _MOST_COVER])
 
 
 @dataclass
@@ -58,10 +60,12 @@ class Bank:
         """For each pattern, how these open stages end it (1, −1 or 0, as a cascade), and how many correct it."""
         return _verdicts(self.ends[stages], np.array(limits[self.frozen :][stages], np.int64))
 
-    def costs(self, limits: Array) -> Array:
-        """Each pattern's share of the loss, for a worth of 1."""
-        verdict, cover = self.verdicts(limits)
-        return np.where(verdict < 0, MISCORRECTION, _power(cover))
+    def loss(self, limits: Array, worth: Array) -> float:
+        return _loss(*self.verdicts(limits), worth)
+
+    def margins(self, limits: Array, worth: Array, step: int) -> tuple[Array, Array]:
+        """For each open stage, about what `step` more iterations would save, and what `step` fewer would cost."""
+        return _margins(self.ends, np.array(limits[self.frozen :], np.int64), self.verdicts(limits)[1], worth, step)
 
     def stakes(self, limits: Array, stage: int) -> tuple[Array, Array]:
         """What each pattern adds to the loss if this stage gets stuck on it, or miscorrects it, against correcting it.
@@ -73,15 +77,35 @@ class Bank:
             self.verdicts(limits, slice(slot)),
             self.verdicts(limits, slice(slot + 1, None)),
         )
-        uncorrected = _power(cover + later)
+        uncorrected = _POWERS[np.minimum(cover + later, _MOST_COVER)]
         reached = before == 0
         stuck = np.where(reached & (after < 0), MISCORRECTION, uncorrected) - SPARE * uncorrected
         wrong = np.where(reached, MISCORRECTION, uncorrected) - SPARE * uncorrected
         return stuck * (before >= 0), wrong * (before >= 0)
 
 
-def _power(cover: Array) -> Array:
-    return np.asarray(np.cumprod([1.0, *[SPARE] * 8])[np.minimum(cover, 8)])
+# These sums are kernels, not `@`: BLAS's threads go on spinning on the workers' cores, and their number moves the last
+# digits, which decide ties.
+@jit
+def _loss(verdict: Array, cover: Array, worth: Array) -> float:
+    total = 0.0
+    for p in range(len(worth)):
+        total += worth[p] * (MISCORRECTION if verdict[p] < 0 else _POWERS[min(cover[p], _MOST_COVER)])
+    return total
+
+
+@jit
+def _margins(ends: Array, limits: Array, cover: Array, worth: Array, step: int) -> tuple[Array, Array]:
+    gains, losses, scarce = np.zeros(len(ends)), np.zeros(len(ends)), np.flatnonzero(cover <= 2)
+    at_stake = worth[scarce] * _POWERS[cover[scarce]]
+    for stage in range(len(ends)):
+        gain = loss = 0.0
+        for place, p in enumerate(scarce):
+            over = ends[stage, p] - limits[stage]
+            gain += at_stake[place] * ((over > 0) & (over <= step))
+            loss += at_stake[place] * ((over <= 0) & (over > -step))
+        gains[stage], losses[stage] = gain, loss / SPARE
+    return gains, losses
 
 
 @jit

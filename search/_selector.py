@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..codes._arrays import Array
-from ._bank import SPARE, Bank
+from ._bank import Bank
 from ._breed import breed, settle
 from ._context import Context
 from ._effort import Effort, effort, focus, probabilities
@@ -74,10 +74,10 @@ def _install(context: Context, bank: Bank, value: Array, stage: int, genome: Arr
     state, slot = context.state, stage - bank.frozen
     if stage < len(state.genomes) and np.array_equal(genome, state.genomes[stage]):
         return False
-    before, old = value @ bank.costs(state.limits), bank.ends
+    before, old = bank.loss(state.limits, value), bank.ends
     bank.ends = np.concatenate([old[:slot], ends_of(context, genome[None], bank.patterns), old[slot + 1 :]])
     limits = np.concatenate([state.limits[:stage], [limit], state.limits[stage + 1 :]])
-    if value @ bank.costs(limits) >= before:
+    if bank.loss(limits, value) >= before:
         bank.ends = old
         return False
     state.genomes, state.limits = np.concatenate([state.genomes[:stage], [genome], state.genomes[stage + 1 :]]), limits
@@ -105,13 +105,8 @@ def _move_iterations(context: Context, bank: Bank, value: Array) -> None:
     """Move iterations from the stage that misses them least to the one that gains most."""
     job, state = context.job, context.state
     for _ in range(4 if len(bank.ends) > 1 else 0):
-        cover = bank.verdicts(state.limits)[1]
-        scarce = np.flatnonzero(cover <= 2)
-        ends, limits = bank.ends[:, scarce], state.limits[bank.frozen :]
-        at_stake = value[scarce] * SPARE ** cover[scarce].astype(float)
-        over = ends - limits[:, None].astype(np.int16)
-        gains = np.where(limits + _STEP <= job.stage_iterations, ((over > 0) & (over <= _STEP)) @ at_stake, 0)
-        losses = np.where(limits > _STEP, ((over <= 0) & (over > -_STEP)) @ at_stake / SPARE, np.inf)
+        (gains, losses), limits = bank.margins(state.limits, value, _STEP), state.limits[bank.frozen :]
+        gains[limits + _STEP > job.stage_iterations], losses[limits <= _STEP] = 0, np.inf
         moved = state.limits.copy()
         moved[bank.frozen + gains.argmax()] += _STEP
         losses[gains.argmax()] = np.inf
@@ -119,7 +114,7 @@ def _move_iterations(context: Context, bank: Bank, value: Array) -> None:
             moved[bank.frozen + losses.argmin()] -= _STEP
             if gains.max() <= losses.min():
                 return
-        if not gains.max() or value @ bank.costs(moved) >= value @ bank.costs(state.limits):
+        if not gains.max() or bank.loss(moved, value) >= bank.loss(state.limits, value):
             return
         state.limits = moved
 

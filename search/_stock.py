@@ -115,7 +115,7 @@ def _harvest(context: Context, bank: Bank, work: Effort) -> None:
         weights = bank.patterns.weights[unmet]
         value = chances[0, weights] / bank.drawn[weights]
         value /= max(value.max(initial=0), 1e-300)
-        effective = value.sum() ** 2 / max(value @ value, 1e-300)
+        effective = value.sum() ** 2 / max(np.square(value).sum(), 1e-300)
         shares = rates(context, bank).shares(chances, np.ones(len(bank.drawn)))
         if effective >= 2 * work.pool or spent >= 0.8 * work.harvest or not shares.any():
             break
@@ -146,7 +146,7 @@ def ends_of(context: Context, genomes: Array, patterns: Patterns) -> Array:
     if not len(genomes):
         return np.zeros((0, len(patterns)), np.int16)
     size = max(256, capacity(context) // (16 * len(genomes)))
-    cuts = (patterns.take(np.arange(at, min(at + size, len(patterns)))) for at in range(0, len(patterns), size))
+    cuts = (patterns.between(at, at + size) for at in range(0, len(patterns), size))
     with closing(
         context.executor.map(_ends, (context.code, job.space, genomes, job.stage_iterations), cuts)
     ) as results:

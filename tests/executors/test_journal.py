@@ -6,11 +6,13 @@ import sys
 import tracemalloc
 from contextlib import closing
 from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import PurePosixPath
 
 import numpy as np
 import pytest
 
-from tbfsearch import InputError
+from tbfsearch import InputError, load_decoder
 from tbfsearch.executors._journal import Journaled, digest
 from tbfsearch.executors._open import open_run
 from tbfsearch.executors._records import HEADER
@@ -187,3 +189,11 @@ def test_digests_are_the_same_in_another_process():
     value = "({'a', 'b', 'c'}, {'x': 0.5}, np.arange(3), np.sum)"
     script = f"import numpy as np; from tbfsearch.executors._journal import digest; print(digest({value}))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == digest(eval(value))
+
+
+def test_digests_are_those_that_run_folders_hold():
+    values = [None, True, np.False_, -3, np.int8(4), 0.1, np.float32(2), "é", np.str_("a"), b"x", np.bytes_(b"y")]
+    values += [np.complex64(1), np.arange(6, dtype="<i4").reshape(2, 3).T, {"a": {1, 2}}, range(3), Fraction(1, 3)]
+    values += [PurePosixPath("a"), functools.partial(max, 1)]
+    assert digest(values) == "d1fe001122034d94a1496b790b2ca1f5"
+    assert digest(load_decoder("tbfa2")) == "7d1a06645206c957698b73dabfdab0fa"

@@ -9,7 +9,7 @@ from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.evaluators._noise import draw_channel
 from tbfsearch.search import _race
-from tbfsearch.search._bank import Bank
+from tbfsearch.search._bank import MISCORRECTION, SPARE, Bank
 from tbfsearch.search._elite import Elite
 from tbfsearch.search._pareto import non_dominated
 from tbfsearch.search._pool import Pool
@@ -90,8 +90,28 @@ def test_stakes_are_what_a_stage_changes_in_the_loss(banked, stage):
     stakes, costs = bank.stakes(limits, stage), []
     for end in (1, 0, -1):
         bank.ends[stage] = end
-        costs.append(bank.costs(limits))
+        costs.append(np.array([bank.loss(limits, alone) for alone in np.eye(len(bank))]))
     np.testing.assert_allclose(stakes, [costs[1] - costs[0], costs[2] - costs[0]], atol=1e-12)
+
+
+def test_the_banks_loss_and_margins_are_those_of_plain_decoding(banked):
+    bank, genomes, limits = banked
+    worth = np.random.default_rng(4).random(len(bank))
+
+    def corrected(limits):
+        stages = [SPACE.stage(genome, limit) for genome, limit in zip(genomes, limits, strict=True)]
+        return np.array([Cascade([stage])._run(SMALL, bank.patterns).status == ZERO for stage in stages])
+
+    limits = np.clip(limits, 3, 10)
+    now, more, fewer = corrected(limits), corrected(limits + 2), corrected(limits - 2)
+    cover, wrong = now.sum(0), SPACE._cascade(genomes, limits)._run(SMALL, bank.patterns).status == OTHER_CODEWORD
+    assert bank.loss(limits, worth) == pytest.approx(worth @ np.where(wrong, MISCORRECTION, SPARE**cover))
+    at_stake = worth * SPARE**cover * (cover <= 2)
+    gains, losses = bank.margins(limits, worth, 2)
+    assert gains.any()
+    assert losses.any()
+    assert gains == pytest.approx((more & ~now) @ at_stake)
+    assert losses == pytest.approx((now & ~fewer) @ at_stake / SPARE)
 
 
 def test_a_state_survives_its_file(banked):
