@@ -23,6 +23,7 @@ from tbfsearch.executors._channel import Channel
 from tbfsearch.executors._executor import default_window
 from tbfsearch.executors._journal import Journaled
 from tbfsearch.executors._ray import RayExecutor
+from tbfsearch.executors._ray_entry import installation, make_entry
 from tbfsearch.executors._ray_process import private_home
 from tbfsearch.executors._ray_settings import make_home, private_environment
 
@@ -35,6 +36,7 @@ def answer(code, pool, task):
 
 def connect(cores):
     """An executor whose relay is a thread, and believes that there are `cores` cores."""
+    from tbfsearch.executors._ray_crews import Tasks
     from tbfsearch.executors._ray_dispatch import Dispatcher
 
     class AsIfSlow(Dispatcher):
@@ -53,7 +55,7 @@ def connect(cores):
 
     driver, relay = map(Channel, socket.socketpair())
     events = SimpleQueue()
-    for job in (listen, count_cores, AsIfSlow(relay, events, None).serve):
+    for job in (listen, count_cores, AsIfSlow(relay, events, None, Tasks(make_entry(installation(), []))).serve):
         Thread(target=job, daemon=True).start()
     executor = RayExecutor(driver, "local", cores)
     executor.wait_until_joined()
@@ -86,7 +88,6 @@ def main():
     from tbfsearch.executors._ray_relay import start_private_ray
 
     try:
-        os.environ.setdefault("PYTHONPATH", "")
         start_private_ray(home, 2)
         print(f"cluster  CPU a task  cores fed at {TASK_SECONDS} s  memory at a tenth  at the end")
         for cores in args.cores:

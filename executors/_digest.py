@@ -15,7 +15,7 @@ _Update = Callable[[Any], None]
 describe_type = functools.lru_cache(maxsize=64)(np.lib.format.dtype_to_descr)
 
 
-def digest(value: object) -> str:
+def digest(value: Any) -> str:
     """32 hexadecimal digits that stand for plain data, NumPy arrays, dataclasses and callables.
 
     A NumPy scalar counts as the Python one and a list as a tuple; the order of a dict does not count. A dataclass is
@@ -53,7 +53,7 @@ def _sized(content: bytes) -> bytes:
     return b"b%x;%s" % (len(content), content)
 
 
-def _feed_items(update: _Update, items: Sequence[object]) -> None:
+def _feed_items(update: _Update, items: Sequence[Any]) -> None:
     update(b"l%x;" % len(items))
     for item in items:
         _feeder(type(item))(update, item)

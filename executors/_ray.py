@@ -65,11 +65,15 @@ class RayExecutor:
             self._channel.send("task", call, number, content)
             return future
 
+        def read() -> Iterator[Any]:
+            yield from tasks
+            self._channel.send("complete", call)
+
         call = next(self._numbers)
         with self._packing:
             self._channel.send("open", call, self._packer.pack((function, *shared)), window)
         try:
-            yield from in_order(self, submit, tasks, window)
+            yield from in_order(self, submit, read(), window)
         finally:
             self._channel.send("close", call)
 

@@ -1,5 +1,6 @@
 """Where Ray calls into a worker. This module travels by value, so it runs even where tbfsearch is old or missing."""
 
+import gc
 import hashlib
 import socket
 import sys
@@ -57,6 +58,7 @@ def make_entry(driver: Installation, paths: list[str]) -> Callable[..., object]:
                 return problem
             from ._ray_task import run_batch
 
+            gc.set_threshold(20_000)  # Numba loads sooner.
             sys.path += [path for path in paths if path not in sys.path]
             runner = run_batch
         return runner(keys, contents, tasks)

@@ -1,8 +1,8 @@
 """The relay's program: start or join Ray, then pass the driver's tasks on and their results back.
 
-From the driver come ("open", call, parcels, window), ("task", call, number, pickle) and ("close", call). To it go
-("results", numbers, pickles), ("notice", message), ("failed", message) and, whenever the head node answers,
-("alive", workers).
+From the driver come ("open", call, parcels, window), ("task", call, number, pickle), ("complete", call) after its last
+task, and ("close", call). To it go ("results", numbers, pickles), ("notice", message), ("failed", message) and,
+whenever the head node answers, ("alive", workers).
 """
 
 import os
@@ -23,6 +23,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from . import _ray_entry
 from ._channel import Channel, Message
+from ._ray_crews import Actors, Tasks
 from ._ray_dispatch import Dispatcher, describe
 from ._ray_process import end_session
 from ._ray_settings import LOCAL, make_home
@@ -103,7 +104,8 @@ def main(descriptor: int, address: str, workers: int | None, private_home: Path)
             ray.init(address, log_to_driver=False)
         cloudpickle.register_pickle_by_value(_ray_entry)
         Thread(target=_reporting(channel)(_watch_nodes), args=[channel, events, not home], daemon=True).start()
-        Dispatcher(channel, events, workers).serve()
+        entry = _ray_entry.make_entry(_ray_entry.installation(), os.environ["PYTHONPATH"].split(os.pathsep))
+        Dispatcher(channel, events, workers, Actors(entry, workers or 1) if home else Tasks(entry)).serve()
     Event().wait()  # The driver reads why it failed, and then closes the channel.
 
 

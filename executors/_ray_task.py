@@ -13,8 +13,12 @@ from ._parcels import Recent, dumps
 _items: Recent[Any] = Recent()
 
 
-def run_batch(keys: Sequence[bytes], contents: Sequence[Any], tasks: Sequence[bytes]) -> tuple[list[bytes], float]:
-    """The outcome of each task, and the seconds that a task took."""
+def run_batch(
+    keys: Sequence[bytes], contents: Sequence[Any], tasks: Sequence[bytes]
+) -> tuple[list[bytes], float] | None:
+    """The outcome of each task, and the seconds that a task took. None if an item was left out and is not here."""
+    if any(content is None and key not in _items for key, content in zip(keys, contents, strict=True)):
+        return None
     start = time.perf_counter()
     outcomes = [_run(keys, contents, task) for task in tasks]
     return outcomes, (time.perf_counter() - start) / len(tasks)

@@ -1,4 +1,4 @@
-"""One contract for every executor, and then what a cluster survives. The tests share two Ray start-ups."""
+"""One contract for every executor, and then what a cluster survives. Most tests share two Ray start-ups."""
 
 import itertools
 import math
@@ -145,7 +145,7 @@ def test_a_worker_builds_a_shared_item_once(opened):
     pool = Pool(np.arange(50_000), [])
     counts = [value for _ in range(4) for value in values(opened("local").map(count, (pool,), range(10)))]
     assert len(counts) == 40
-    assert counts.count(1) <= 3  # Ray may start a spare worker.
+    assert counts.count(1) <= 2
 
 
 def test_shared_items_travel_once_and_the_cache_is_bounded():
@@ -172,15 +172,24 @@ def test_private_workers_use_the_callers_kernel_cache(opened):
     assert result["value"][1] != os.environ["HOME"]
 
 
-def test_a_killed_worker_changes_nothing(opened, tmp_path):
-    def die_once(task):
+@pytest.mark.parametrize("name", ["local", "cluster"])
+def test_a_killed_worker_changes_nothing(opened, name, tmp_path):
+    """Its successor has not seen the shared array, which by then no longer travels with each batch."""
+
+    def die_once(array, task):
         if task == 5 and not (tmp_path / "died").exists():
             (tmp_path / "died").touch()
             os.kill(os.getpid(), signal.SIGKILL)
-        return task
+        return pick(array, task)
 
-    assert values(opened("local").map(call, (die_once,), range(20))) == list(range(20))
+    array = np.arange(40_000)
+    assert values(opened(name).map(die_once, (array,), range(20), 1)) == list(range(20))
     assert (tmp_path / "died").exists()
+
+
+def test_a_task_that_always_kills_its_worker_is_reported():
+    with pytest.raises(InputError, match="worker died 6 times"), open_executor(1, "local") as executor:
+        values(executor.map(call, (lambda task: os.kill(os.getpid(), signal.SIGKILL),), [0]))
 
 
 @pytest.mark.parametrize(
