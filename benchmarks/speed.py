@@ -67,7 +67,7 @@ def check_same(outcome, results, rows):
         raise SystemExit("the baseline's results differ from ours")
 
 
-def kernels(yardstick, _):
+def kernels(yardstick):
     for alpha, frames in CHANNELS:
         patterns, rows = shuffled_noise(QC768.n, alpha, frames)
         with never_compiled():
@@ -88,7 +88,7 @@ def kernels(yardstick, _):
             print(f"α = {alpha}, {what}: {frames / ours / 1e6:.2f} M frames/s{ratio}")
 
 
-def cascade(*_):
+def cascade():
     whole = tbf.load_decoder("bfd2")
     first, all_stages = (
         timed(lambda decoder=decoder: tbf.fer(QC768, decoder, 0.0025, frames=40_000_000, workers=1), 3)[0]
@@ -114,7 +114,7 @@ def scalar_decoder():
     return decode
 
 
-def widths(yardstick, _):
+def widths(yardstick):
     """γ = 4, and γ = 3 with narrower vectors, against plain scalar C. The rule is not compiled in."""
     code, space = tbf.make_code(column_weight=4, row_weight=8, circulant=128, girth=6), space_of(4, {})
     patterns, rows = shuffled_noise(code.n, 0.02, 100_000)
@@ -153,7 +153,7 @@ def peak_megabytes(*words):
     return float(subprocess.run(command, check=True, capture_output=True).stdout)
 
 
-def lengths(*_):
+def lengths():
     base = None
     for code in (QC768, *(tbf.make_code(row_weight=12, circulant=size) for size in (667, 2667))):
         patterns = draw_channel(code.n, 0.005, 200_000_000 // code.n, key=1)
@@ -210,7 +210,7 @@ def search_share(job, folder):
     print(f"search {job}: {whole:.0%} in kernels, {last:.0%} in its last quarter; {rate:,.0f} rules/s on all cores")
 
 
-def search(_, jobs):
+def search(jobs):
     for job in jobs:
         with tempfile.TemporaryDirectory() as warm_up, tempfile.TemporaryDirectory() as folder:
             tbf.run_search(job, out=warm_up, evaluations=3000, stages=2)
@@ -226,14 +226,14 @@ def search(_, jobs):
     print(f"36 patterns, 2,000 rules: {inside / seconds:.0%} in kernels; {2000 / seconds:,.0f} rules/s")
 
 
-def start_up(*_):
+def start_up():
     for words in (["--help"], ["fer", "qc768", "tbfa1", "--alpha", "0.005", "--frames", "10000"]):
         command = [sys.executable, "-m", "tbfsearch", *words]
         seconds, _ = timed(lambda command=command: subprocess.run(command, check=True, capture_output=True), 3)
         print(f"tbf {' '.join(words)}: {seconds:.2f} s")
 
 
-def ldpc(*_):
+def ldpc():
     subprocess.run([sys.executable, HERE / "rivals.py"], check=True)
 
 
@@ -251,8 +251,9 @@ def main():
         sys.path.append(str(args.yardstick))
         yardstick = importlib.import_module("yardstick")
     print(f"{lane_count()} lanes" + ("" if yardstick else "; no yardstick found, so no ratios against it"))
+    arguments = {"kernels": [yardstick], "widths": [yardstick], "search": [args.jobs]}
     for name in args.only:
-        SECTIONS[name](yardstick, args.jobs)
+        SECTIONS[name](*arguments.get(name, []))
 
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--save", metavar="FILE", help="write the failing patterns as words for `tbf decode`")
     parser.add_argument("--no-symmetry", action="store_true", help="decode every pattern, not one an orbit")
+    parser.set_defaults(never_draws=True)
     add_iterations_option(parser)
     add_resume_option(parser)
     add_compute_options(parser)

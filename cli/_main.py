@@ -1,6 +1,8 @@
 """The entry point: parse, dispatch, and turn errors into messages."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -34,10 +36,20 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _shorten_start_up(args: argparse.Namespace) -> None:
+    """Saves a second that no worker can share. Only for a process that does nothing but this command."""
+    gc.set_threshold(20_000)  # Importing Numba makes many objects, and little garbage.
+    atexit.register(gc.freeze)  # No collection on the way out, either.
+    if getattr(args, "never_draws", False):
+        sys.modules.setdefault("matplotlib", None)  # type: ignore[arg-type]  # igraph imports it if it can
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     args = build_parser().parse_args(words)
     args.command_line = words
+    if argv is None:
+        _shorten_start_up(args)
     from ..codes._errors import InputError
 
     try:

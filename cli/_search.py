@@ -27,7 +27,7 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--proposer", metavar="NAME", help="evolution (the default), random, tpe or nsga2")
     parser.add_argument("--seed", type=count, metavar="S", help="the random seed (default: 0)")
-    parser.set_defaults(resumable=True)
+    parser.set_defaults(resumable=True, never_draws=True)
     add_compute_options(parser)
     add_matrix_options(parser)
     status = add_command(commands, "status", "show a live or finished run", _status)
@@ -78,6 +78,8 @@ def _status(args: argparse.Namespace) -> None:
 
 
 def _print_run(status: Mapping[str, Any]) -> None:
+    from ..search._status import missed_guarantee
+
     seconds, evaluations, result = status["seconds"], status["evaluations"], status["result"]
     print(f"Scored {evaluations:,} rules in {seconds:,.0f} s ({evaluations / max(seconds, 1e-3):,.0f} a second).")
     if status["decoder"]:
@@ -94,7 +96,7 @@ def _print_run(status: Mapping[str, Any]) -> None:
     if result["certificate"]:
         print()
         print_certificate(result["certificate"])
-        if not result["front"] and result["certificate"]["guaranteed"] < len(result["certificate"]["weights"]):
+        if missed_guarantee(result):
             print("The guarantee that the job asks for was NOT reached. A larger budget extends the search.")
     if result["front"]:
         print("\nThe Pareto front, on fresh noise:")

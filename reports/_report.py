@@ -16,7 +16,7 @@ from ..executors._executor import Executor
 from ..executors._open import open_executor
 from ..search._evidence import default_alpha
 from ..search._seeds import baselines
-from ..search._status import run_status
+from ..search._status import missed_guarantee, run_status
 from ..search._store import CODE
 from ._curve_sections import add_curves, add_points
 from ._measure import check_depth, measure_curve
@@ -68,7 +68,7 @@ def report(
         page.text("Its scores when the search ended, on noise that it never saw:")
         add_points(page, stored)
     if result.get("certificate"):
-        add_certificate(page, result["certificate"], required=not result.get("front"))
+        add_certificate(page, result["certificate"], missed_guarantee(result))
     if result.get("front"):
         add_front(page, result["front"], aims[0])
     if found and code:

@@ -17,9 +17,8 @@ from ._rule_grids import MOST_STAGES, rule_sheets
 from ._run_figures import Rows, draw_front, draw_progress, draw_stages, stage_rows
 
 
-def add_certificate(page: Page, certificate: Mapping[str, Any], required: bool) -> None:
+def add_certificate(page: Page, certificate: Mapping[str, Any], missed: bool) -> None:
     guaranteed, weights = certificate["guaranteed"], certificate["weights"]
-    missed = required and guaranteed < len(weights)
     page.heading("Certificate")
     page.text(
         f"Every error pattern up to weight {guaranteed} is corrected. "

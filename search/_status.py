@@ -1,5 +1,6 @@
 """A look at a run folder, live or not. Nothing is written."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -31,3 +32,9 @@ def run_status(folder: StrPath) -> dict[str, Any]:
         "history": read_json(path / HISTORY).get("rounds", []),
         "result": result or None,
     }
+
+
+def missed_guarantee(result: Mapping[str, Any]) -> bool:
+    """Whether a stored result falls short of its job's guarantee. A Pareto job's weight is a scale, not a demand."""
+    certificate = result.get("certificate")
+    return bool(certificate and not result.get("front") and certificate["guaranteed"] < len(certificate["weights"]))
