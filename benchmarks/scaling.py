@@ -1,50 +1,102 @@
-"""Wall time of the same job on one thread, two threads and a local Ray, start-up included, and the driver's memory.
+"""Wall time of one job on one thread, two threads and a local Ray, start-up included; or the driver's memory.
 
-    python benchmarks/scaling.py [--scale S]
+    python benchmarks/scaling.py [--memory] [--only JOB …] [--scale S]
 
-At scale 1 each job takes about two minutes on two cores. One thread is timed against two on a quarter of it.
+At scale 1 each job takes about two minutes on two cores. A shared machine's speed drifts by more than the differences
+sought, so the three commands take turns of a second or two, frozen in between, and each counts only its own turns.
+`--memory` runs the job on two threads, and then one ten times as long.
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack, contextmanager, suppress
 
 import psutil
 
 JOBS = {
-    "fer": (["fer", "qc768", "tbfa2", "--alpha", "0.0025", "--frames"], 5e9),
-    "search": (["search", "demo", "--evaluations"], 450_000),
+    "fer": (["fer", "qc768", "tbfa2", "--alpha", "0.0025", "--frames"], 3e9),
+    "demo": (["search", "demo", "--evaluations"], 220_000),
+    "bfd2": (["search", "bfd2", "--evaluations"], 400_000),
 }
+# Flags, and the seconds of a turn, such that all end at about the same time.
+SETUPS = [(["--workers", "1"], 1.85), (["--workers", "2"], 1.0), (["--workers", "2", "--ray", "local"], 1.15)]
 
 
-def run(job, size, *flags):
-    """(seconds, the driver's peak megabytes)."""
+class Run:
+    def __init__(self, process):
+        self.process, self.seconds = process, 0.0
+        self._family = [psutil.Process(process.pid)]
+        self._signal(psutil.Process.suspend)
+
+    def take_turn(self, seconds):
+        began = time.perf_counter()
+        self._signal(psutil.Process.resume)
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(seconds)
+        if self.process.returncode is None:
+            self._family[1:] = self._family[0].children(recursive=True)
+            self._signal(psutil.Process.suspend)
+        self.seconds += time.perf_counter() - began
+        if self.process.returncode:
+            raise SystemExit(f"failed: {' '.join(self.process.args)}")
+
+    def end(self):
+        self._signal(psutil.Process.resume)
+        self.process.kill()
+
+    def _signal(self, send):
+        for member in self._family:
+            with suppress(psutil.NoSuchProcess):
+                send(member)
+
+
+@contextmanager
+def started(job, size, flags):
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "tbfsearch", *JOBS[job][0], str(int(size)), "--out", folder, *flags]
-        began, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
-            peak = max(peak, process.memory_info().rss)
-            time.sleep(0.1)
-        if process.returncode:
-            raise SystemExit(f"failed: {' '.join(command)}")
-        return time.perf_counter() - began, peak / 2**20
+        command = [sys.executable, "-P", "-m", "tbfsearch", *JOBS[job][0], str(int(size)), "--out", folder, *flags]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+            yield process
+
+
+def speed(job, size):
+    with ExitStack() as stack:
+        runs = []
+        for flags, _ in SETUPS:
+            runs.append(Run(stack.enter_context(started(job, size, flags))))
+            stack.callback(runs[-1].end)
+        while any(run.process.returncode is None for run in runs):
+            for run, (_, seconds) in zip(runs, SETUPS, strict=True):
+                if run.process.returncode is None:
+                    run.take_turn(seconds)
+    one, two, ray = (run.seconds for run in runs)
+    print(f"{job}: 2 threads are {one / two:.2f}× one, and Ray is {two / ray:.2f}× threads", end=" ")
+    print(f"({one:.0f} s, {two:.0f} s, {ray:.0f} s)", flush=True)
+
+
+def memory(job, size):
+    for length in (size, 10 * size):
+        began = time.perf_counter()
+        with started(job, length, ["--workers", "2"]) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise SystemExit(f"failed: {' '.join(process.args)}")
+        print(f"{job}: a peak of {usage.ru_maxrss / 1024:.0f} MB in {time.perf_counter() - began:.0f} s", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--scale", type=float, default=1)
     parser.add_argument("--only", nargs="+", choices=JOBS, default=JOBS)
+    parser.add_argument("--memory", action="store_true")
     args = parser.parse_args()
     for job in args.only:
-        size = JOBS[job][1] * args.scale
-        (one, _), (two, short_peak) = (run(job, size / 4, "--workers", workers) for workers in "12")
-        print(f"{job}: 2 threads are {one / two:.2f}× one ({one:.0f} s and {two:.0f} s)", flush=True)
-        (threads, peak), (ray, _) = run(job, size, "--workers", "2"), run(job, size, "--workers", "2", "--ray", "local")
-        print(f"{job}: Ray is {threads / ray:.2f}× threads ({ray:.0f} s and {threads:.0f} s)")
-        print(f"{job}: peak memory {short_peak:.0f} MB, and {peak:.0f} MB for four times the work", flush=True)
+        with started(job, JOBS[job][1] / 50, []) as warming:  # so that no timed run compiles a kernel
+            warming.wait()
+        (memory if args.memory else speed)(job, JOBS[job][1] * args.scale)
 
 
 if __name__ == "__main__":
