@@ -15,15 +15,20 @@ _Update = Callable[[Any], None]
 describe_type = functools.lru_cache(maxsize=64)(np.lib.format.dtype_to_descr)
 
 
-def digest(value: Any) -> str:
+def digest(value: object) -> str:
     """32 hexadecimal digits that stand for plain data, NumPy arrays, dataclasses and callables.
 
     A NumPy scalar counts as the Python one and a list as a tuple; the order of a dict does not count. A dataclass is
     its name and its fields with `compare=True`. A callable is its qualified name, not its code or its state.
     """
     hasher = hashlib.sha256()
-    _feeder(type(value))(hasher.update, value)
+    _feed(hasher.update, value)
     return hasher.hexdigest()[:32]
+
+
+def _feed(update: _Update, value: object) -> None:
+    kind: type = type(value)
+    _feeder(kind)(update, value)
 
 
 @functools.lru_cache(maxsize=256)
@@ -53,10 +58,10 @@ def _sized(content: bytes) -> bytes:
     return b"b%x;%s" % (len(content), content)
 
 
-def _feed_items(update: _Update, items: Sequence[Any]) -> None:
+def _feed_items(update: _Update, items: Sequence[object]) -> None:
     update(b"l%x;" % len(items))
     for item in items:
-        _feeder(type(item))(update, item)
+        _feed(update, item)
 
 
 def _feed_array(update: _Update, array: Any) -> None:

@@ -5,9 +5,11 @@ boosting: a pattern that c stages correct costs its worth times SPARE**c. So a r
 only one other stage corrects, which stands in for the failures not yet seen, and frees that stage to change.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from ..codes._arrays import Array
 from ..codes._jit import jit
@@ -61,7 +63,13 @@ class Bank:
         return _verdicts(self.ends[stages], np.array(limits[self.frozen :][stages], np.int64))
 
     def loss(self, limits: Array, worth: Array) -> float:
-        return _loss(*self.verdicts(limits), worth)
+        """Its last digits decide ties, so adding in another order changes what the shipped jobs find.
+
+        BLAS's threads would make them depend on the machine's cores, and go on spinning on those of the workers.
+        """
+        costs = _costs(*self.verdicts(limits))
+        with _blas().limit(limits=1):
+            return float(worth @ costs)
 
     def margins(self, limits: Array, worth: Array, step: int) -> tuple[Array, Array]:
         """For each open stage, about what `step` more iterations would save, and what `step` fewer would cost."""
@@ -84,14 +92,17 @@ class Bank:
         return stuck * (before >= 0), wrong * (before >= 0)
 
 
-# These sums are kernels, not `@`: BLAS's threads go on spinning on the workers' cores, and their number moves the last
-# digits, which decide ties.
+@functools.cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
 @jit
-def _loss(verdict: Array, cover: Array, worth: Array) -> float:
-    total = 0.0
-    for p in range(len(worth)):
-        total += worth[p] * (MISCORRECTION if verdict[p] < 0 else _POWERS[min(cover[p], _MOST_COVER)])
-    return total
+def _costs(verdict: Array, cover: Array) -> Array:
+    costs = np.empty(len(cover))
+    for p in range(len(cover)):
+        costs[p] = MISCORRECTION if verdict[p] < 0 else _POWERS[min(cover[p], _MOST_COVER)]
+    return costs
 
 
 @jit

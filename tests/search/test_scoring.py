@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 from tbfsearch import Cascade, load_code
 from tbfsearch.codes._quasi_cyclic import expand
@@ -112,6 +113,16 @@ def test_the_banks_loss_and_margins_are_those_of_plain_decoding(banked):
     assert losses.any()
     assert gains == pytest.approx((more & ~now) @ at_stake)
     assert losses == pytest.approx((now & ~fewer) @ at_stake / SPARE)
+
+
+def test_the_loss_does_not_depend_on_the_threads_of_blas():
+    rng, size = np.random.default_rng(5), 50_000
+    ends, worths = rng.integers(-1, 9, (3, size), np.int16), rng.random((10, size))
+    bank, losses = Bank(Patterns.of_lists([[0]] * size), ends, np.ones(size), np.ones(2), np.zeros(2), 0, 0, True), []
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            losses.append([bank.loss(np.full(3, 4), worth) for worth in worths])
+    assert losses[0] == losses[1]
 
 
 def test_a_state_survives_its_file(banked):
