@@ -63,17 +63,16 @@ class Bank:
         return _verdicts(self.ends[stages], np.array(limits[self.frozen :][stages], np.int64))
 
     def loss(self, limits: Array, worth: Array) -> float:
-        """Its last digits decide ties, so adding in another order changes what the shipped jobs find.
-
-        BLAS's threads would make them depend on the machine's cores, and go on spinning on those of the workers.
-        """
-        costs = _costs(*self.verdicts(limits))
-        with _blas().limit(limits=1):
-            return float(worth @ costs)
+        return float(_product(worth, _costs(*self.verdicts(limits))))
 
     def margins(self, limits: Array, worth: Array, step: int) -> tuple[Array, Array]:
         """For each open stage, about what `step` more iterations would save, and what `step` fewer would cost."""
-        return _margins(self.ends, np.array(limits[self.frozen :], np.int64), self.verdicts(limits)[1], worth, step)
+        cover = self.verdicts(limits)[1]
+        scarce = np.flatnonzero(cover <= 2)
+        at_stake = worth[scarce] * _POWERS[cover[scarce]]
+        over = self.ends[:, scarce] - limits[self.frozen :, None].astype(np.int16)
+        gained, lost = (over > 0) & (over <= step), (over <= 0) & (over > -step)
+        return _product(gained, at_stake), _product(lost, at_stake) / SPARE
 
     def stakes(self, limits: Array, stage: int) -> tuple[Array, Array]:
         """What each pattern adds to the loss if this stage gets stuck on it, or miscorrects it, against correcting it.
@@ -92,6 +91,15 @@ class Bank:
         return stuck * (before >= 0), wrong * (before >= 0)
 
 
+def _product(left: Array, right: Array) -> Array:
+    """`left @ right`. The last digits decide ties, so adding in another order changes what the shipped jobs find.
+
+    BLAS's threads would make them depend on the machine's cores, and go on spinning on those of the workers.
+    """
+    with _blas().limit(limits=1):
+        return np.asarray(left @ right)
+
+
 @functools.cache
 def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
@@ -103,20 +111,6 @@ def _costs(verdict: Array, cover: Array) -> Array:
     for p in range(len(cover)):
         costs[p] = MISCORRECTION if verdict[p] < 0 else _POWERS[min(cover[p], _MOST_COVER)]
     return costs
-
-
-@jit
-def _margins(ends: Array, limits: Array, cover: Array, worth: Array, step: int) -> tuple[Array, Array]:
-    gains, losses, scarce = np.zeros(len(ends)), np.zeros(len(ends)), np.flatnonzero(cover <= 2)
-    at_stake = worth[scarce] * _POWERS[cover[scarce]]
-    for stage in range(len(ends)):
-        gain = loss = 0.0
-        for place, p in enumerate(scarce):
-            over = ends[stage, p] - limits[stage]
-            gain += at_stake[place] * ((over > 0) & (over <= step))
-            loss += at_stake[place] * ((over <= 0) & (over > -step))
-        gains[stage], losses[stage] = gain, loss / SPARE
-    return gains, losses
 
 
 @jit
