@@ -148,17 +148,27 @@ class Writer:
 
     def compile(self) -> Compiled:
         self.builder.ret_void()
-        name, features = _cpu()
-        if self.lanes < 512:  # a narrower width means the instruction set of that width too
-            features = features.replace("+avx512", "-avx512").replace("+avx10", "-avx10")
         with global_compiler_lock:
-            binding.initialize_native_target()
-            binding.initialize_native_asmprinter()
-            target = binding.Target.from_triple(binding.get_process_triple())
-            machine = target.create_target_machine(cpu=name, features=features, opt=2, jit=True)
-            engine = binding.create_mcjit_compiler(binding.parse_assembly(str(self._module)), machine)
+            with binding.create_context() as context, binding.parse_assembly(str(self._module), context) as module:
+                code = _shared_machine(self.lanes).emit_object(module)
+            # The engine only loads the code. One that compiled it would hold on to a megabyte.
+            engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _machine(self.lanes))
+            engine.add_object_file(binding.ObjectFileRef.from_data(code))
             engine.finalize_object()
             return Compiled(engine.get_function_address("kernel"), engine)
+
+
+def _machine(lanes: int) -> Value:
+    name, features = _cpu()
+    if lanes < 512:  # a narrower width means the instruction set of that width too
+        features = features.replace("+avx512", "-avx512").replace("+avx10", "-avx10")
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    target = binding.Target.from_triple(binding.get_process_triple())
+    return target.create_target_machine(cpu=name, features=features, opt=2, jit=True)
+
+
+_shared_machine = functools.cache(_machine)
 
 
 def _call(_: Value, address: Value, arguments: Value) -> Value:
