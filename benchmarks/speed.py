@@ -201,13 +201,15 @@ def kernel_clock():
 def search_share(job, folder):
     """The part of a search's CPU time, the driver's included, that goes to decoding, noise and orbits."""
     with kernel_clock() as clock:
-        marks = []
+        marks, before = [], np.array([time.thread_time(), time.process_time()])
         result = tbf.run_search(job, out=folder, progress=lambda line: "fresh noise" in line or marks.append(clock()))
+    driver = np.divide(*([time.thread_time(), time.process_time()] - before))
     marks = np.array(marks)
     late = marks[marks[:, 1].searchsorted(marks[-1, 1] - np.ptp(marks[:, 1]) / 4)]
     whole, last = (np.divide(*(marks[-1] - first)) for first in (marks[0], late))
     rate = result.evaluations / result.seconds
     print(f"search {job}: {whole:.0%} in kernels, {last:.0%} in its last quarter; {rate:,.0f} rules/s on all cores")
+    print(f"search {job}: {driver:.1%} in the driver, which could so feed {1 / driver:.0f} cores at most")
 
 
 def search(jobs):
