@@ -26,6 +26,11 @@ JOBS = {
 SETUPS = [(["--workers", "1"], 1.85), (["--workers", "2"], 1.0), (["--workers", "2", "--ray", "local"], 1.15)]
 
 
+def check(process, status):
+    if status:
+        raise SystemExit(f"failed with status {status}: {' '.join(process.args)}")
+
+
 class Run:
     def __init__(self, process):
         self.process, self.seconds = process, 0.0
@@ -34,19 +39,17 @@ class Run:
 
     def take_turn(self, seconds):
         began = time.perf_counter()
-        self._signal(psutil.Process.resume)
+        self.thaw()
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(seconds)
         if self.process.returncode is None:
             self._family[1:] = self._family[0].children(recursive=True)
             self._signal(psutil.Process.suspend)
         self.seconds += time.perf_counter() - began
-        if self.process.returncode:
-            raise SystemExit(f"failed: {' '.join(self.process.args)}")
+        check(self.process, self.process.returncode)
 
-    def end(self):
+    def thaw(self):
         self._signal(psutil.Process.resume)
-        self.process.kill()
 
     def _signal(self, send):
         for member in self._family:
@@ -58,8 +61,13 @@ class Run:
 def started(job, size, flags):
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-P", "-m", "tbfsearch", *JOBS[job][0], str(int(size)), "--out", folder, *flags]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        # In our group, a frozen process would be hung up on if the shell that started us ended.
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, process_group=0)
+        try:
             yield process
+        finally:
+            process.kill()
+            process.wait()
 
 
 def speed(job, size):
@@ -67,7 +75,7 @@ def speed(job, size):
         runs = []
         for flags, _ in SETUPS:
             runs.append(Run(stack.enter_context(started(job, size, flags))))
-            stack.callback(runs[-1].end)
+            stack.callback(runs[-1].thaw)
         while any(run.process.returncode is None for run in runs):
             for run, (_, seconds) in zip(runs, SETUPS, strict=True):
                 if run.process.returncode is None:
@@ -82,8 +90,7 @@ def memory(job, size):
         began = time.perf_counter()
         with started(job, length, ["--workers", "2"]) as process:
             _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"failed: {' '.join(process.args)}")
+        check(process, os.waitstatus_to_exitcode(status))
         print(f"{job}: a peak of {usage.ru_maxrss / 1024:.0f} MB in {time.perf_counter() - began:.0f} s", flush=True)
 
 
