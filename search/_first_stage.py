@@ -20,7 +20,7 @@ from ._breed import breed, settle
 from ._context import Context
 from ._effort import Effort, effort, focus, probabilities
 from ._harvest import Crop, Sieve, enumerate_weight, failing_orbits, light_weights, sample_weights
-from ._pool import Pool
+from ._pool import Pool, draw
 from ._race import Race
 from ._seeds import baseline_genomes, threshold_genomes
 
@@ -79,14 +79,18 @@ def training_pools(context: Context, work: Effort) -> tuple[list[Pool], float, f
     weights, rng = crop.patterns.weights, context.rng("pools")
     value = worth[weights] / drawn[weights] / crop.chance
     priority = value * crop.chance / np.where(weights <= light, fractions[np.minimum(weights, light)], 1)
-    wrong = value * (1 if job.stages == 1 else _MISCORRECTION)
     half = rng.random(len(value)) < 0.5
     pools = []
     for rows, size in ((half, 2 * work.pool), (~half, 24 * work.pool)):
-        parts = [(crop.patterns, 2 * rows[:, None] * np.c_[value, wrong, 0 * value], rows * priority)]
-        parts += _extras(context, scales[0], size)
-        patterns, costs, priorities = zip(*parts, strict=True)
-        pools.append(Pool.sample(Patterns.join(patterns), np.concatenate(costs), np.concatenate(priorities), size, rng))
+        patterns, costs, priorities = zip(*_extras(context, scales[0], size), strict=True)
+        both = np.concatenate([rows * priority, *priorities])
+        kept, ranks = draw(both, size, rng)
+        # The crop is large, so only its kept patterns are joined to the extras.
+        own = np.sort(kept[kept < len(value)])
+        places = np.where(kept < len(value), own.searchsorted(kept), kept - len(value) + len(own))
+        prices = 2 * value[own, None] * [1, 1 if job.stages == 1 else _MISCORRECTION, 0]
+        joined = Patterns.join([crop.patterns.take(own), *patterns])
+        pools.append(Pool(joined.take(places), np.concatenate([prices, *costs])[places], both[kept], ranks))
     return pools, float(scales[0]), float(chances[0] @ rates.rate)
 
 

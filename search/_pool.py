@@ -27,12 +27,8 @@ class Pool:
 
     @classmethod
     def sample(cls, patterns: Patterns, costs: Array, priority: Array, size: int, rng: np.random.Generator) -> "Pool":
-        useful = np.flatnonzero(priority > 0)
-        ranks = priority[useful] / (1 - rng.random(len(useful)))
-        top = np.flatnonzero(ranks >= np.partition(ranks, -size - 1)[-size - 1]) if len(ranks) > size else None
-        order = np.argsort(-ranks, kind="stable") if top is None else top[np.argsort(-ranks[top], kind="stable")]
-        kept = useful[order[:size]]
-        return cls(patterns.take(kept), costs[kept], priority[kept], np.append(ranks[order], 0)[: len(kept) + 1])
+        kept, ranks = draw(priority, size, rng)
+        return cls(patterns.take(kept), costs[kept], priority[kept], ranks)
 
     def __len__(self) -> int:
         return len(self.patterns)
@@ -40,3 +36,13 @@ class Pool:
     def chances(self, first: int) -> Array:
         """The chance that each of the `first` patterns had of being among them."""
         return np.asarray(self.priority[:first] / np.maximum(self.priority[:first], self.ranks[first]))
+
+
+def draw(priority: Array, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """The rows of a pool of at most `size` patterns, in its order, and its `ranks`."""
+    useful = np.flatnonzero(priority > 0)
+    ranks = priority[useful] / (1 - rng.random(len(useful)))
+    top = np.flatnonzero(ranks >= np.partition(ranks, -size - 1)[-size - 1]) if len(ranks) > size else None
+    order = np.argsort(-ranks, kind="stable") if top is None else top[np.argsort(-ranks[top], kind="stable")]
+    kept = useful[order[:size]]
+    return kept, np.append(ranks[order], 0)[: len(kept) + 1]
