@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from ..codes._arrays import Array
 from ..codes._errors import InputError
-from ..codes._jit import jit
 from ._context import Context
 from ._effort import IN_FLIGHT, slow_batch
 from ._elite import Elite
@@ -84,8 +83,7 @@ def breed(
             asked.append((genomes, keys, new))
             # The pace must be that of the best rule, which a resumed study does not know.
             bar = math.inf if scores.pace is None else scores.elite.bar
-            whole = as_genomes(new).reshape(-1, genomes.shape[1])
-            cuts = np.array_split(whole, parts) if parts > 1 else [whole]
+            cuts = np.array_split(as_genomes(new).reshape(-1, genomes.shape[1]), parts)
             yield from [Batch(cut, bar, scores.pace, paced) for cut in cuts]
 
     # With this window, a batch is asked for just after the whole of the one IN_FLIGHT before it has been told.
@@ -122,19 +120,10 @@ def _checked(proposed: ArrayLike, space: Space, count: int) -> Array:
     if genomes.dtype.kind not in "iu" or genomes.min() < 0 or genomes.max() > 3:
         raise InputError("proposer: genes must be whole numbers from 0 to 3")
     genomes = np.ascontiguousarray(genomes, np.uint8)
-    row, gene = _first_forbidden(genomes, space.allowed)
-    if row >= 0:
+    if not (allowed := np.packbits(space.allowed, axis=1, bitorder="little").T >> genomes & 1).all():
+        row, gene = np.argwhere(allowed == 0)[0]
         raise InputError(f"proposer: it set {space.names[gene]} to {genomes[row, gene]}, which the job does not allow")
     return genomes
-
-
-@jit
-def _first_forbidden(genomes: Array, allowed: Array) -> tuple[int, int]:
-    for row in range(len(genomes)):
-        for gene in range(len(allowed)):
-            if not allowed[gene, genomes[row, gene]]:
-                return row, gene
-    return -1, -1
 
 
 def settle(context: Context, scorer: Scorer, finalists: Array) -> tuple[Array, Array]:

@@ -26,27 +26,19 @@ class Evolution:
             return batch
         rng, elite = self._rng, self._elite.genomes if len(self._elite.genomes) else self._parents
         children = elite[(len(elite) * rng.random(count) ** 2).astype(int)]  # the better, the likelier
-        from_elite = rng.random(count) < 0.5
-        elite_rows, parent_rows = rng.integers(len(elite), size=count), rng.integers(len(self._parents), size=count)
-        crossed, draws = np.flatnonzero(rng.random(count) < _CROSSOVER), rng.random(children.shape)
-        _cross(children, crossed, draws, from_elite, (elite, elite_rows), (self._parents, parent_rows))
+        mates = np.where(
+            rng.random((count, 1)) < 0.5,
+            elite[rng.integers(len(elite), size=count)],
+            self._parents[rng.integers(len(self._parents), size=count)],
+        )
+        crossed = (rng.random((count, 1)) < _CROSSOVER) & (rng.random(children.shape) < 0.5)
+        children ^= (children ^ mates) * crossed  # `np.where` is slow on a random mask
         wanted = np.minimum(rng.geometric(0.4, count), _MOST_MUTATIONS)
         _mutate(children, wanted, rng.random((count, 24)), self._odds)
         return np.asarray(children)
 
     def tell(self, genomes: Array, losses: Array) -> None:
         self._elite.add(genomes, losses)
-
-
-@jit
-def _cross(
-    children: Array, rows: Array, draws: Array, first: Array, one: tuple[Array, Array], other: tuple[Array, Array]
-) -> None:
-    """These rows take about half their genes from a mate. `one` and `other` are (genomes, a row for each child)."""
-    for row in rows:
-        for gene in range(children.shape[1]):
-            if draws[row, gene] < 0.5:
-                children[row, gene] = one[0][one[1][row], gene] if first[row] else other[0][other[1][row], gene]
 
 
 @jit

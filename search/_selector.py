@@ -104,7 +104,6 @@ def _drop_useless(context: Context, bank: Bank) -> None:
 def _move_iterations(context: Context, bank: Bank, value: Array) -> None:
     """Move iterations from the stage that misses them least to the one that gains most."""
     job, state = context.job, context.state
-    loss = None
     for _ in range(4 if len(bank.ends) > 1 else 0):
         (gains, losses), limits = bank.margins(state.limits, value, _STEP), state.limits[bank.frozen :]
         gains[limits + _STEP > job.stage_iterations], losses[limits <= _STEP] = 0, np.inf
@@ -115,8 +114,7 @@ def _move_iterations(context: Context, bank: Bank, value: Array) -> None:
             moved[bank.frozen + losses.argmin()] -= _STEP
             if gains.max() <= losses.min():
                 return
-        before = bank.loss(state.limits, value) if loss is None else loss
-        if not gains.max() or (loss := bank.loss(moved, value)) >= before:
+        if not gains.max() or bank.loss(moved, value) >= bank.loss(state.limits, value):
             return
         state.limits = moved
 
