@@ -108,7 +108,7 @@ def run_ldpc(code, name, alpha, errors):
 
 def speed(code, name, alpha, patterns, seconds=0.3):
     decoder = load_decoder(name)._for_channel(alpha)
-    decoder._run(code, patterns.take(np.arange(1)))  # compiles
+    decoder._run(code, patterns.between(0, 1))  # compiles
     start, frames = time.process_time(), 0
     while (spent := time.process_time() - start) < seconds:
         frames += len(decoder._run(code, patterns).status)

@@ -8,7 +8,6 @@ sought, so the three commands take turns of a second or two, frozen in between, 
 """
 
 import argparse
-import os
 import subprocess
 import sys
 import tempfile
@@ -16,6 +15,7 @@ import time
 from contextlib import ExitStack, contextmanager, suppress
 
 import psutil
+from speed import peak_megabytes
 
 JOBS = {
     "fer": (["fer", "qc768", "tbfa2", "--alpha", "0.0025", "--frames"], 3e9),
@@ -24,11 +24,6 @@ JOBS = {
 }
 # Flags, and the seconds of a turn, such that all end at about the same time.
 SETUPS = [(["--workers", "1"], 1.85), (["--workers", "2"], 1.0), (["--workers", "2", "--ray", "local"], 1.15)]
-
-
-def check(process, status):
-    if status:
-        raise SystemExit(f"failed with status {status}: {' '.join(process.args)}")
 
 
 class Run:
@@ -46,7 +41,8 @@ class Run:
             self._family[1:] = self._family[0].children(recursive=True)
             self._signal(psutil.Process.suspend)
         self.seconds += time.perf_counter() - began
-        check(self.process, self.process.returncode)
+        if self.process.returncode:
+            raise SystemExit(f"failed with status {self.process.returncode}: {' '.join(self.process.args)}")
 
     def thaw(self):
         self._signal(psutil.Process.resume)
@@ -88,10 +84,9 @@ def speed(job, size):
 def memory(job, size):
     for length in (size, 10 * size):
         began = time.perf_counter()
-        with started(job, length, ["--workers", "2"]) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        check(process, os.waitstatus_to_exitcode(status))
-        print(f"{job}: a peak of {usage.ru_maxrss / 1024:.0f} MB in {time.perf_counter() - began:.0f} s", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            peak = peak_megabytes(*JOBS[job][0], int(length), "--out", folder, "--workers", 2)
+        print(f"{job}: a peak of {peak:.0f} MB in {time.perf_counter() - began:.0f} s", flush=True)
 
 
 def main():

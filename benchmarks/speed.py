@@ -121,7 +121,7 @@ def widths(yardstick):
     rules = [
         tbf.Cascade([tbf.Stage(space.stage(g).rule)]) for g in threshold_genomes(space, np.random.default_rng(1), 50)
     ]
-    rule = min(rules, key=lambda rule: rule._run(code, patterns.take(np.arange(500))).iterations.sum())
+    rule = min(rules, key=lambda rule: rule._run(code, patterns.between(0, 500)).iterations.sum())
     scalar = scalar_decoder()
     cases = [("γ = 4", code, rule, patterns, rows, lambda r: scalar(code, rule.stages[0].rule.table, r))]
     for alpha, frames in CHANNELS if yardstick else ():

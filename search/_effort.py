@@ -62,7 +62,7 @@ def focus(context: Context, genome: Array, limit: int, failing: Patterns) -> Arr
     code, space = context.code, context.job.space
     stage, checks = space.stage(genome, min(limit, 8)), code._checks.reshape(code.n, space.gamma)
     visits = np.zeros(stage.rule.table.shape)
-    for word in failing.take(np.arange(min(len(failing), 4))).words(code.n):
+    for word in failing.between(0, 4).words(code.n):
         for step in stage_steps(code, stage, word):
             cells = np.ravel_multi_index((step.states, *count_checks(checks, step.unsatisfied, step.new)), visits.shape)
             visits.ravel()[np.unique(cells)] += 1

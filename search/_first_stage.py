@@ -140,5 +140,5 @@ def _verify(context: Context) -> int:
         missing += (1 / crop.chance).sum()
         found.append(crop.patterns.take(context.rng("examples").permutation(len(crop.patterns))[:200]))
     known = Patterns.join([*found, state.counterexamples])
-    state.counterexamples = known.take(np.arange(min(len(known), _COUNTEREXAMPLES)))
+    state.counterexamples = known.between(0, _COUNTEREXAMPLES)
     return round(missing)
