@@ -1,0 +1,64 @@
+"""What release df3221f stored opens, and a program written against it runs. Never change the samples."""
+
+import json
+import runpy
+import shutil
+from dataclasses import asdict
+from pathlib import Path
+
+import pytest
+
+from helpers import tbf
+from tbfsearch import export, load_decoder, report, run_status
+from tbfsearch.executors._threads import Threads
+
+RELEASE = Path(__file__).parent / "df3221f"
+RESULTS = json.loads((RELEASE / "results.json").read_text())
+CALLS = runpy.run_path(str(RELEASE / "released_calls.py"), run_name="released_calls")
+FINISHED = ["finished", "optuna", "pareto", "traps", "objective"]
+
+
+def copy_of(name, tmp_path):
+    return shutil.copytree(RELEASE / "runs" / name, tmp_path / name)
+
+
+def test_a_program_that_uses_every_public_name_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert len(runpy.run_path(str(RELEASE / "every_name.py"))["USED"]) == 35
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_an_evaluation_resumes_from_its_journal_without_decoding(name, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise AssertionError("a stored result was not found")
+
+    monkeypatch.setattr(Threads, "_submit", refuse)
+    found = CALLS[name](copy_of(name, tmp_path))
+    if name == "certify":
+        assert json.loads(json.dumps(asdict(found))).items() >= RESULTS[name].items()
+    else:
+        counts = ("decoder", "alpha", "frames", "failures", "miscorrections")
+        assert [[getattr(p, key) for key in counts] for p in found] == [
+            [p[key] for key in counts] for p in RESULTS[name]
+        ]
+
+
+@pytest.mark.parametrize("name", [*FINISHED, "killed"])
+def test_a_search_shows_its_status_and_exports(name, tmp_path):
+    folder = copy_of(name, tmp_path)
+    assert run_status(folder)["state"] == ("stopped" if name == "killed" else "finished")
+    assert "Scored" in tbf("status", folder).out
+    assert load_decoder(export(folder, "csv", tmp_path / "rules.csv")[0]) == load_decoder(folder)
+
+
+@pytest.mark.parametrize("name", ["finished", "killed"])
+def test_a_search_has_a_report(name, tmp_path):
+    assert "tanner155" in report(copy_of(name, tmp_path), depth=0.01).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", FINISHED)
+def test_the_same_call_gives_the_stored_result(name, tmp_path):
+    folder = copy_of(name, tmp_path)
+    before = (folder / "decoder.json").read_bytes()
+    assert CALLS[name](folder).decoder == load_decoder(RELEASE / "runs" / name)
+    assert (folder / "decoder.json").read_bytes() == before
