@@ -19,13 +19,13 @@ import numpy as np
 import psutil
 
 from tbfsearch import load_code
-from tbfsearch.executors._channel import Channel
 from tbfsearch.executors._executor import default_window
 from tbfsearch.executors._journal import Journaled
-from tbfsearch.executors._ray import RayExecutor
-from tbfsearch.executors._ray_entry import installation, make_entry
-from tbfsearch.executors._ray_process import private_home
-from tbfsearch.executors._ray_settings import make_home, private_environment
+from tbfsearch.executors.cluster._channel import Channel
+from tbfsearch.executors.cluster._entry import installation, make_entry
+from tbfsearch.executors.cluster._process import private_home
+from tbfsearch.executors.cluster._ray import RayExecutor
+from tbfsearch.executors.cluster._settings import make_home, private_environment
 
 TASK_SECONDS = 1.5
 
@@ -36,8 +36,8 @@ def answer(code, pool, task):
 
 def connect(cores):
     """An executor whose relay is a thread, and believes that there are `cores` cores."""
-    from tbfsearch.executors._ray_crews import Tasks
-    from tbfsearch.executors._ray_dispatch import Dispatcher
+    from tbfsearch.executors.cluster._crews import Tasks
+    from tbfsearch.executors.cluster._dispatch import Dispatcher
 
     class AsIfSlow(Dispatcher):
         def _batch_size(self, call):
@@ -85,7 +85,7 @@ def main():
     os.environ.update(private_environment(home))  # Ray reads it on import.
     import ray
 
-    from tbfsearch.executors._ray_relay import start_private_ray
+    from tbfsearch.executors.cluster._relay import start_private_ray
 
     try:
         start_private_ray(home, 2)

@@ -14,7 +14,7 @@ from scipy.stats import binomtest, fisher_exact, hypergeom
 
 from tbfsearch import load_code, load_decoder
 from tbfsearch.decoding._patterns import Patterns
-from tbfsearch.decoding._rival_names import RIVALS
+from tbfsearch.decoding.rivals._names import RIVALS
 
 LIMIT = 100
 ALPHAS = (0.0025, 0.01)

@@ -20,17 +20,17 @@ from unittest import mock
 import numpy as np
 
 import tbfsearch as tbf
-from tbfsearch.decoding import _sliced
 from tbfsearch.decoding._decoder import ZERO
 from tbfsearch.decoding._patterns import Patterns
-from tbfsearch.decoding._vectors import WIDTH_VARIABLE, lane_count
+from tbfsearch.decoding.kernel._vectors import WIDTH_VARIABLE, lane_count
+from tbfsearch.decoding.table import _sliced
 from tbfsearch.evaluators import _noise, _orbits
 from tbfsearch.evaluators._noise import draw_channel
 from tbfsearch.search import _race
 from tbfsearch.search._pool import Pool
 from tbfsearch.search._scorers import Batch
-from tbfsearch.search._seeds import threshold_genomes
-from tbfsearch.search._space import space_of
+from tbfsearch.search.spaces._seeds import threshold_genomes
+from tbfsearch.search.spaces._table import space_of
 
 HERE = Path(__file__).parent
 QC768, TBFA2 = tbf.load_code("qc768"), tbf.load_decoder("tbfa2")

@@ -11,10 +11,14 @@ import igraph
 import numpy as np
 
 from tbfsearch import Rule, Stage, load_code, load_decoder, traps
-from tbfsearch.decoding._examples import subgraph
-from tbfsearch.decoding._reference import reference_decode, stage_steps
-from tbfsearch.evaluators._proposition import check_proposition, keeps_proposition, rules_correcting_weight_four
-from tbfsearch.evaluators._trap_score import trap_loss
+from tbfsearch.decoding.table._examples import subgraph
+from tbfsearch.decoding.table._reference import reference_decode, stage_steps
+from tbfsearch.evaluators.trapping._proposition import (
+    check_proposition,
+    keeps_proposition,
+    rules_correcting_weight_four,
+)
+from tbfsearch.evaluators.trapping._score import trap_loss
 
 NAMES = ("tbfa1", "tbfa2")
 

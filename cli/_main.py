@@ -50,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args.command_line = words
     if argv is None:
         _shorten_start_up(args)
-    from ..codes._errors import InputError
+    from ..core._errors import InputError
 
     try:
         args.run(args)

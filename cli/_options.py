@@ -49,7 +49,7 @@ def add_matrix_options(parser: argparse.ArgumentParser) -> None:
 def code_of(args: argparse.Namespace) -> "Code":
     """The code that `args.code` and the matrix options name."""
     from ..codes import load_code
-    from ..codes._reading import MatrixNote
+    from ..codes.formats._reading import MatrixNote
 
     options = {name: getattr(args, name, None) for name in ("circulant", "orientation", "index_base", "variable")}
     with warnings.catch_warnings(record=True) as notes:

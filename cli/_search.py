@@ -78,7 +78,7 @@ def _status(args: argparse.Namespace) -> None:
 
 
 def _print_run(status: Mapping[str, Any]) -> None:
-    from ..search._status import missed_guarantee
+    from ..search.jobs._status import missed_guarantee
 
     seconds, evaluations, result = status["seconds"], status["evaluations"], status["result"]
     print(f"Scored {evaluations:,} rules in {seconds:,.0f} s ({evaluations / max(seconds, 1e-3):,.0f} a second).")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ._arrays import Array
+from ..core._arrays import Array
 from ._code import Code
 
 # The group is held element by element. Past these limits a subgroup stands in, which saves less and is just as exact.

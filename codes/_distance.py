@@ -12,9 +12,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._arrays import Array
+from ..core._arrays import Array
+from ..core._jit import inline, jit
 from ._code import Code
-from ._jit import inline, jit
 
 _STEPS = 5_000_000  # branches between two returns to Python
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._arrays import Array
+from ..core._arrays import Array
+from ..core._jit import jit
 from ._code import Code
-from ._jit import jit
 
 _STEPS = 20_000_000  # edges followed between two returns to Python
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..core._errors import InputError, check_integer
 from ._code import Code
-from ._errors import InputError, check_integer
 from ._load import CodeLike, load_code
 from ._quasi_cyclic import circulant_size
 

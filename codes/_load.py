@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from ._array_input import read_array
-from ._binary_formats import binary_format, read_binary
+from ..core._errors import check_choice, check_integer, suggest
+from ..core._files import StrPath, decode_text, read_bytes
 from ._code import Code
-from ._errors import check_choice, check_integer, suggest
-from ._files import StrPath, decode_text, read_bytes
 from ._quasi_cyclic import BUILT_IN, expand
-from ._reading import MAX_NODES, Reading
-from ._text_formats import TEXT_FORMATS, read_matrix_text
+from .formats._array_input import read_array
+from .formats._binary_formats import binary_format, read_binary
+from .formats._reading import MAX_NODES, Reading
+from .formats._text_formats import TEXT_FORMATS, read_matrix_text
 
 CodeLike = Code | StrPath | ArrayLike
 

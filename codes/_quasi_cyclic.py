@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array
+from ..core._arrays import Array
 from ._code import Code, from_edges
 
 BUILT_IN = {

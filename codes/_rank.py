@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._arrays import Array
+from ..core._arrays import Array
+from ..core._errors import InputError
+from ..core._jit import jit
 from ._code import Code
-from ._errors import InputError
-from ._jit import jit
 
 MAX_CORE = 40_000  # 400 MB of bits
 _STRIP = 512  # candidates carried through the sparse part at once

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ._arrays import Array
+from ..core._arrays import Array
+from ..core._errors import InputError, check_choice
+from ..core._files import MAX_BYTES, StrPath, write_file
 from ._code import Code
-from ._errors import InputError, check_choice
-from ._files import MAX_BYTES, StrPath, write_file
 from ._load import CodeLike, load_code
 from ._quasi_cyclic import circulant_size, shift_table
 

@@ -3,6 +3,6 @@
 from ._cascade import Cascade, Stage
 from ._decode import Decoded, TraceStep, decode
 from ._load import load_decoder
-from ._rule import Rule
+from .table._rule import Rule
 
 __all__ = ["Cascade", "Decoded", "Rule", "Stage", "TraceStep", "decode", "load_decoder"]

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from ..codes._code import Code
-from ..codes._errors import InputError, check_choice, check_integer
-from ..codes._files import StrPath
+from ..core._errors import InputError, check_choice, check_integer
+from ..core._files import StrPath
 from ._decoder import MAX_ITERATIONS, Outcome
 from ._patterns import Patterns
-from ._rule import MAX_GAMMA, MIN_GAMMA, Rule
+from .table._rule import MAX_GAMMA, MIN_GAMMA, Rule
 
 START_VARIABLES = ("strong", "weak")
 START_CHECKS = ("previous", "new")
@@ -69,7 +69,7 @@ class Cascade:
 
     def save(self, path: StrPath) -> None:
         """Write the decoder file."""
-        from ._decoder_file import save_cascade
+        from .files._json import save_cascade
 
         save_cascade(self, path)
 
@@ -98,7 +98,7 @@ class Cascade:
                 )
 
     def _run(self, code: Code, patterns: Patterns, *, seed: int = 0, words: bool = False) -> Outcome:
-        from ._sliced import run_cascade
+        from .table._sliced import run_cascade
 
         return run_cascade(code, self.stages, patterns, words)
 

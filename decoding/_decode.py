@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..codes._arrays import Array
 from ..codes._code import Code
-from ..codes._errors import check_integer
 from ..codes._load import CodeLike, load_code
+from ..core._arrays import Array
+from ..core._errors import check_integer
 from ._cascade import Cascade
 from ._decoder import STUCK
 from ._load import DecoderLike, load_cascade, load_decoder
 from ._patterns import Patterns
-from ._reference import cascade_steps
-from ._rule import STATES
 from ._words import as_words, word_text
+from .table._reference import cascade_steps
+from .table._rule import STATES
 
 
 @dataclass(frozen=True, kw_only=True)

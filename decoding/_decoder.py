@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..codes._arrays import Array
 from ..codes._code import Code
+from ..core._arrays import Array
 from ._patterns import Patterns
 
 # How a frame ends: at the all-zero codeword, at another codeword, or at the iteration limit.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..codes._arrays import Array
-from ..codes._jit import jit
+from ..core._arrays import Array
+from ..core._jit import jit
 
 
 @jit

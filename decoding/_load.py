@@ -4,16 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..codes._code import Code
-from ..codes._errors import InputError, check_integer, suggest
-from ..codes._files import StrPath, read_text
+from ..core._errors import InputError, check_integer, suggest
+from ..core._files import StrPath, read_text
 from ._cascade import Cascade, Stage, regular_weight
 from ._decoder import MAX_ITERATIONS, Decoder
-from ._decoder_csv import find_header, from_csv
-from ._decoder_file import from_json
-from ._published import parallel_bit_flipping, tbfa1, tbfa2
-from ._rival_names import RIVALS, is_rival_name, parse_rival, with_iterations
-from ._rivals import Rival
-from ._rule import Rule
+from .files._csv import find_header, from_csv
+from .files._json import from_json
+from .rivals._names import RIVALS, is_rival_name, parse_rival, with_iterations
+from .rivals._rivals import Rival
+from .table._published import parallel_bit_flipping, tbfa1, tbfa2
+from .table._rule import Rule
 
 DecoderLike = Decoder | Stage | Rule | StrPath
 SHIPPED = Path(__file__).parent.parent / "runs"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..codes._arrays import Array
+from ..core._arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

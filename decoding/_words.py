@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..codes._arrays import Array
-from ..codes._errors import InputError
-from ..codes._files import StrPath, content_lines, read_text, write_file
+from ..core._arrays import Array
+from ..core._errors import InputError
+from ..core._files import StrPath, content_lines, read_text, write_file
 
 _SEPARATORS = re.compile(r"""[\s,;"'\[\]]""")
 

@@ -3,7 +3,7 @@
 from ._certify import Certificate, WeightCount, certify
 from ._fer import fer
 from ._point import FerPoint
-from ._trap_profile import TrapGraph, TrapProfile, Traps
-from ._traps import traps
+from .trapping._profile import TrapGraph, TrapProfile, Traps
+from .trapping._traps import traps
 
 __all__ = ["Certificate", "FerPoint", "TrapGraph", "TrapProfile", "Traps", "WeightCount", "certify", "fer", "traps"]

@@ -9,9 +9,9 @@ from itertools import takewhile
 import numpy as np
 
 from ..codes._code import Code
-from ..codes._errors import InputError, check_integer
-from ..codes._files import StrPath
 from ..codes._load import CodeLike, load_code
+from ..core._errors import InputError, check_integer
+from ..core._files import StrPath
 from ..decoding._decoder import Decoder
 from ..decoding._load import DecoderLike, load_decoder
 from ..executors._digest import digest

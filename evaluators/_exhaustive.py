@@ -7,9 +7,9 @@ from itertools import islice
 
 import numpy as np
 
-from ..codes._arrays import Array
 from ..codes._automorphisms import automorphisms, no_symmetry
 from ..codes._code import Code
+from ..core._arrays import Array
 from ..decoding._decoder import ZERO, Decoder
 from ..decoding._patterns import Patterns
 from ..executors._executor import Executor, Result

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..codes._errors import InputError, check_alpha, check_choice, check_integer
-from ..codes._files import StrPath
 from ..codes._load import CodeLike, load_code
+from ..core._errors import InputError, check_alpha, check_choice, check_integer
+from ..core._files import StrPath
 from ..decoding._load import DecoderLike, load_decoder
 from ..executors._digest import digest
 from ..executors._open import open_run

@@ -9,8 +9,8 @@ import math
 import numpy as np
 from scipy.special import gammaln
 
-from ..codes._arrays import Array
-from ..codes._jit import inline, jit
+from ..core._arrays import Array
+from ..core._jit import inline, jit
 from ..decoding._patterns import Patterns
 
 U = np.uint64

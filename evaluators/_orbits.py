@@ -13,8 +13,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import comb
 
-from ..codes._arrays import Array
-from ..codes._jit import inline, jit
+from ..core._arrays import Array
+from ..core._jit import inline, jit
 
 U = np.uint64
 

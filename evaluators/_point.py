@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
-from ..codes._arrays import Array
+from ..core._arrays import Array
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..codes._arrays import Array
+from ..core._arrays import Array
 from ._point import clopper_pearson
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..codes._arrays import Array
 from ..codes._code import Code
+from ..core._arrays import Array
 from ..decoding._decoder import Decoder
 from ..executors._executor import Executor, Result
 from ._exhaustive import census, orbits_of

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..codes._arrays import Array
 from ..codes._code import Code
-from ..codes._jit import jit
+from ..core._arrays import Array
+from ..core._jit import jit
 from ..decoding._cascade import Cascade
 from ..decoding._decoder import OTHER_CODEWORD, ZERO, Decoder, Outcome
 

@@ -14,6 +14,14 @@ import numpy as np
 _Update = Callable[[Any], None]
 describe_type = functools.lru_cache(maxsize=64)(np.lib.format.dtype_to_descr)
 
+# Run folders store digests of qualified names, so a class or task function that moves keeps its released module here.
+_RELEASED_MODULES = {
+    "tbfsearch.decoding._stage": "tbfsearch.decoding._cascade",
+    "tbfsearch.decoding.rivals._rivals": "tbfsearch.decoding._rivals",
+    "tbfsearch.decoding.table._rule": "tbfsearch.decoding._rule",
+    "tbfsearch.search.spaces._table": "tbfsearch.search._space",
+}
+
 
 def digest(value: object) -> str:
     """32 hexadecimal digits that stand for plain data, NumPy arrays, dataclasses and callables.
@@ -99,4 +107,5 @@ def _parts(value: object) -> tuple[object, ...]:
 
 
 def _qualified_name(named: Any) -> str:
-    return f"{getattr(named, '__module__', '')}.{named.__qualname__}"
+    module = getattr(named, "__module__", "")
+    return f"{_RELEASED_MODULES.get(module, module)}.{named.__qualname__}"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future
 from typing import Any, Protocol
 
-from ..codes._arrays import Array
+from ..core._arrays import Array
 
 Result = dict[str, Array]
 TaskFunction = Callable[..., Result]

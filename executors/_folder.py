@@ -14,8 +14,8 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from .. import __version__
-from ..codes._errors import InputError
-from ..codes._files import StrPath, write_file
+from ..core._errors import InputError
+from ..core._files import StrPath, write_file
 
 FORMAT = 1
 RUN_FILE, LOCK_FILE = "run.json", ".lock"

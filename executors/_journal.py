@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
-from ..codes._files import StrPath
+from ..core._files import StrPath
 from ._digest import digest
 from ._executor import Executor, Result, TaskFunction, default_window
 from ._records import Records

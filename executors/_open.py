@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from ..codes._errors import check_integer
-from ..codes._files import StrPath
+from ..core._errors import check_integer
+from ..core._files import StrPath
 from ._executor import Executor
 from ._folder import claim_folder
 from ._journal import Journaled
@@ -30,7 +30,7 @@ def open_executor(workers: int | None = None, ray: str | None = None) -> Iterato
         with Threads(count or core_count()) as threads:
             yield threads
     else:
-        from ._ray import open_ray
+        from .cluster._ray import open_ray
 
         with open_ray(ray, count or (core_count() if ray == "local" else None)) as executor:
             yield executor

@@ -19,8 +19,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..codes._errors import InputError
-from ..codes._files import write_file
+from ..core._errors import InputError
+from ..core._files import write_file
 from ._digest import describe_type
 from ._executor import Result
 

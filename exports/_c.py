@@ -1,9 +1,9 @@
 """A cascade as one C99 file."""
 
-from ..codes._arrays import Array
 from ..codes._code import Code
+from ..core._arrays import Array
 from ..decoding._cascade import Cascade, Stage
-from ..decoding._rule import STATES
+from ..decoding.table._rule import STATES
 from ._source import fill, in_comment, settings
 
 

@@ -4,12 +4,12 @@ import os
 import re
 from pathlib import Path
 
-from ..codes._errors import InputError, check_choice, check_integer
-from ..codes._files import StrPath, write_file
 from ..codes._load import CodeLike, load_code
-from ..decoding._decoder_csv import to_csv
-from ..decoding._decoder_file import to_json
+from ..core._errors import InputError, check_choice, check_integer
+from ..core._files import StrPath, write_file
 from ..decoding._load import DecoderLike, load_cascade
+from ..decoding.files._csv import to_csv
+from ..decoding.files._json import to_json
 from ._c import to_c
 from ._latex import to_latex
 from ._vectors import sample_vectors

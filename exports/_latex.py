@@ -3,7 +3,7 @@
 import unicodedata
 
 from ..decoding._cascade import Cascade
-from ..decoding._rule import count_triples
+from ..decoding.table._rule import count_triples
 from ._source import settings
 
 _STATES = ("$0_s$", "$0_w$", "$1_w$", "$1_s$")

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ..codes._errors import InputError
+from ..core._errors import InputError
 from ..decoding._cascade import Cascade, Stage
-from ..decoding._decoder_csv import COUNTS
-from ..decoding._decoder_file import STAGE_OPTIONS, to_document
 from ..decoding._load import DecoderLike, load_cascade
-from ..decoding._published import parallel_bit_flipping
-from ..decoding._rule import STATES, count_triples
+from ..decoding.files._csv import COUNTS
+from ..decoding.files._json import STAGE_OPTIONS, to_document
+from ..decoding.table._published import parallel_bit_flipping
+from ..decoding.table._rule import STATES, count_triples
 from ._source import settings
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..codes._arrays import Array
 from ..codes._code import Code
+from ..core._arrays import Array
 from ..decoding._cascade import Cascade
-from ..decoding._reference import reference_decode
+from ..decoding.table._reference import reference_decode
 
 FORMAT = 1
 _MAX_COLUMNS = 8192  # elimination takes cubic time

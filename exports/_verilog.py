@@ -6,8 +6,8 @@ from textwrap import fill as wrap
 
 from ..codes._code import Code
 from ..decoding._cascade import Cascade
-from ..decoding._decoder_csv import COUNTS
-from ..decoding._rule import count_triples
+from ..decoding.files._csv import COUNTS
+from ..decoding.table._rule import count_triples
 from ._source import fill, in_comment, settings
 from ._vectors import FORMAT
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..codes._code import Code
-from ..codes._errors import InputError
-from ..codes._files import StrPath, write_file
+from ..core._errors import InputError
+from ..core._files import StrPath, write_file
 from ..evaluators._point import FerPoint
 from ._figure import COLOURS, MARKERS, add_legend, label, render
 

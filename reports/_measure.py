@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from numbers import Real
 
 from ..codes._code import Code
-from ..codes._errors import InputError
+from ..core._errors import InputError
 from ..decoding._decoder import Decoder
 from ..evaluators._noise import stream
 from ..evaluators._point import FerPoint

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..codes._errors import InputError
-from ..codes._files import StrPath, write_file
-from ..decoding._decoder_csv import _protect
+from ..core._errors import InputError
+from ..core._files import StrPath, write_file
+from ..decoding.files._csv import _protect
 from ._figure import Drawing, render
 
 PAGE, FORMAT = "report.html", 1

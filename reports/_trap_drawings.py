@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..codes._arrays import Array
-from ..codes._errors import InputError
-from ..codes._files import StrPath, write_file
-from ..evaluators._trap_profile import TrapGraph, Traps
+from ..core._arrays import Array
+from ..core._errors import InputError
+from ..core._files import StrPath, write_file
+from ..evaluators.trapping._profile import TrapGraph, Traps
 from ._trap_layout import layout
 
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..codes._arrays import Array
+from ..core._arrays import Array
 
 TRIES = 8
 

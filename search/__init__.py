@@ -1,8 +1,8 @@
 """Proposers, the greedy selector, jobs and the run store."""
 
-from ._proposer import Round
 from ._run import SearchResult, run_search
-from ._space import Space
-from ._status import run_status
+from .jobs._status import run_status
+from .proposers._proposer import Round
+from .spaces._table import Space
 
 __all__ = ["Round", "SearchResult", "Space", "run_search", "run_status"]

@@ -5,9 +5,9 @@ from contextlib import suppress
 import numpy as np
 
 from ._context import Context, OutOfTime
-from ._first_stage import first_stage_round
-from ._selector import selector_round
-from ._stock import open_bank
+from .selection._first_stage import first_stage_round
+from .selection._selector import selector_round
+from .selection._stock import open_bank
 
 _TINY_SPACE = 1000
 

@@ -8,14 +8,14 @@ from contextlib import closing
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..codes._arrays import Array
-from ..codes._errors import InputError
+from ..core._arrays import Array
+from ..core._errors import InputError
 from ._context import Context
 from ._effort import IN_FLIGHT, slow_batch
-from ._elite import Elite
-from ._proposer import Proposer
 from ._scorers import Batch, Scorer, score
-from ._space import Space
+from .proposers._elite import Elite
+from .proposers._proposer import Proposer
+from .spaces._table import Space
 
 _STALE = 3000  # proposals in a row that are all known: the proposer has nothing new
 

@@ -10,20 +10,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ..codes._arrays import Array
 from ..codes._code import Code
-from ..codes._files import write_file
+from ..core._arrays import Array
+from ..core._files import write_file
 from ..decoding._cascade import Cascade
 from ..evaluators._noise import stream
 from ..executors._digest import digest
 from ..executors._journal import Journaled
-from ._elite import Elite
-from ._evolution import Evolution
-from ._job import Job
-from ._proposer import Metrics, Proposer, ProposerFactory, RandomSearch, Round
-from ._seeds import baseline_genomes
-from ._state import State
-from ._store import CHECKPOINT, DECODER, HISTORY, STATUS, STUDIES, read_checkpoint, read_json, write_json
+from .jobs._job import Job
+from .jobs._state import State
+from .jobs._store import CHECKPOINT, DECODER, HISTORY, STATUS, STUDIES, read_checkpoint, read_json, write_json
+from .proposers._elite import Elite
+from .proposers._evolution import Evolution
+from .proposers._proposer import Metrics, Proposer, ProposerFactory, RandomSearch, Round
+from .spaces._seeds import baseline_genomes
 
 CHECKPOINT_SECONDS, STATUS_SECONDS = 20.0, 2.0
 _ELDERS = 500
@@ -90,7 +90,7 @@ class Context:
             return Evolution(round, job.population)
         if job.proposer == "random":
             return RandomSearch(round)
-        from ._optuna import OptunaProposer
+        from .proposers._optuna import OptunaProposer
 
         path = self.folder / STUDIES / f"round-{self.state.round:04}-{digest(scorer)[:8]}.journal"
         return OptunaProposer(round, job.proposer, job.population, path, metrics or {"loss": "minimize"})

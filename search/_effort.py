@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..codes._arrays import Array
+from ..core._arrays import Array
 from ..decoding._patterns import Patterns
-from ..decoding._reference import count_checks, stage_steps
-from ..decoding._rule import count_triples
+from ..decoding.table._reference import count_checks, stage_steps
+from ..decoding.table._rule import count_triples
 from ..evaluators._noise import weight_probabilities
 from ._context import Context
-from ._job import Job
+from .jobs._job import Job
 
 _ROUND, _POOL = 8000, 350  # rules and patterns, for qc768
 _OPTUNA_ROUND = {"tpe": 200, "nsga2": 1000}

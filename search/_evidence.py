@@ -16,8 +16,8 @@ from ..evaluators._stratified import stratified_fer
 from ..executors._executor import Executor
 from ._context import Context
 from ._pareto import non_dominated, top_weight
-from ._seeds import baselines
-from ._store import FRONT
+from .jobs._store import FRONT
+from .spaces._seeds import baselines
 
 _ERRORS = 100
 _EDGE_FRAMES = 1e11  # the most frames × edges for one decoder

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..codes._arrays import Array
+from ..core._arrays import Array
 from ..decoding._cascade import Cascade
 from ..decoding._decoder import ZERO
 from ..decoding._patterns import Patterns
@@ -16,13 +16,13 @@ from ..executors._executor import Result
 from ._breed import Scores, as_genomes, breed_to_the_end
 from ._context import Context, OutOfTime
 from ._effort import effort
-from ._first_stage import training_pools
-from ._harvest import light_weights
-from ._proposer import Metrics
 from ._race import Race
 from ._scorers import Batch
 from ._single import first_parents
-from ._store import FRONT
+from .jobs._store import FRONT
+from .proposers._proposer import Metrics
+from .selection._first_stage import training_pools
+from .selection._harvest import light_weights
 
 _METRICS: Metrics = {"fer": "minimize", "guaranteed": "maximize", "mean_iterations": "minimize"}
 _MOST_KEPT = 24

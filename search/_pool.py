@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..codes._arrays import Array
+from ..core._arrays import Array
 from ..decoding._patterns import Patterns
 
 # The columns of a pool's costs.

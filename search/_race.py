@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..codes._arrays import Array
 from ..codes._code import Code
-from ..codes._jit import jit
+from ..core._arrays import Array
+from ..core._jit import jit
 from ..decoding._decoder import OTHER_CODEWORD, STUCK
-from ..decoding._lanes import Memory, Rules, run_lanes
-from ..decoding._sliced import prepare, run_grid
-from ..decoding._sweep import PER_LANE
+from ..decoding.table._lanes import Memory, Rules, run_lanes
+from ..decoding.table._sliced import prepare, run_grid
+from ..decoding.table._sweep import PER_LANE
 from ..executors._executor import Result
 from ._pool import AN_ITERATION, IF_STUCK, IF_WRONG, Pool
 from ._scorers import Batch
-from ._space import Space
+from .spaces._table import Space
 
 _FIRST_HEAT, _HEAT_GROWTH = 8, 3
 _DOUBT = 0.9  # standard deviations by which a rule must trail to be dropped

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..codes._errors import InputError
-from ..codes._files import StrPath
 from ..codes._load import CodeLike
 from ..codes._save import save_code
+from ..core._errors import InputError
+from ..core._files import StrPath
 from ..decoding._cascade import Cascade
 from ..decoding._load import load_cascade
 from ..evaluators._certify import Certificate, WeightCount, announce
@@ -27,12 +27,12 @@ from ..executors._open import JOURNAL_FILE, open_executor
 from ._boost import boost
 from ._context import Context
 from ._evidence import default_alpha, evidence
-from ._job import Job, JobLike, load_job
 from ._pareto import search_front
-from ._proposer import ProposerFactory
 from ._scorers import Objective
 from ._single import loss_function, search_single
-from ._store import CODE, DECODER, RESULT, STATUS, read_json, write_json
+from .jobs._job import Job, JobLike, load_job
+from .jobs._store import CODE, DECODER, RESULT, STATUS, read_json, write_json
+from .proposers._proposer import ProposerFactory
 
 # The command line that a run folder records as its origin.
 COMMAND: ContextVar[str | None] = ContextVar("command", default=None)

@@ -7,12 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
-from ..codes._arrays import Array
 from ..codes._code import Code
-from ..codes._errors import InputError
+from ..core._arrays import Array
+from ..core._errors import InputError
 from ..decoding._cascade import Stage
 from ..executors._executor import Result
-from ._space import Space
+from .spaces._table import Space
 
 
 @dataclass(frozen=True)

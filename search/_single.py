@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from ..codes._arrays import Array
+from ..core._arrays import Array
 from ..decoding._cascade import Stage
-from ..evaluators._trap_score import trap_loss
+from ..evaluators.trapping._score import trap_loss
 from ._breed import Scores, breed_to_the_end
 from ._context import Context
-from ._job import Job
 from ._scorers import Objective, OneByOne
-from ._seeds import baseline_genomes, threshold_genomes
+from .jobs._job import Job
+from .spaces._seeds import baseline_genomes, threshold_genomes
 
 
 def loss_function(job: Job, objective: Objective | None) -> Callable[[Stage], float]:

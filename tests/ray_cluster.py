@@ -14,8 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest import mock
 
-from tbfsearch.executors._ray_process import end_session, private_home
-from tbfsearch.executors._ray_settings import make_home, private_environment
+from tbfsearch.executors.cluster._process import end_session, private_home
+from tbfsearch.executors.cluster._settings import make_home, private_environment
 
 STORE_BYTES = 200 << 20
 

@@ -20,8 +20,9 @@ from ray_cluster import free_port, loopback_cluster
 
 from helpers import tbf
 from tbfsearch import InputError, __version__, load_decoder
-from tbfsearch.executors import _open, _parcels, _ray
+from tbfsearch.executors import _open
 from tbfsearch.executors._open import open_executor
+from tbfsearch.executors.cluster import _parcels, _ray
 
 cloudpickle.register_pickle_by_value(sys.modules[__name__])  # As if this were the user's script.
 
@@ -160,10 +161,10 @@ def test_shared_items_travel_once_and_the_cache_is_bounded():
 
 
 def test_private_workers_use_the_callers_kernel_cache(opened):
-    from tbfsearch.codes._jit import cache_folder
+    from tbfsearch.core._jit import cache_folder
 
     def folders(task):
-        from tbfsearch.codes._jit import cache_folder
+        from tbfsearch.core._jit import cache_folder
 
         return [str(cache_folder()), os.environ["HOME"]]
 

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from helpers import random_stage, tbf
 from tbfsearch import Cascade, InputError, fer, load_decoder, plot_fer
-from tbfsearch.decoding._rule import count_triples
+from tbfsearch.decoding.table._rule import count_triples
 from tbfsearch.reports._curves import curves_of, draw_fer, is_bound
-from tbfsearch.reports._rule_grids import rule_sheets
+from tbfsearch.reports.run._rule_grids import rule_sheets
 
 
 @pytest.fixture(scope="module")

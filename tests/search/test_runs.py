@@ -11,9 +11,10 @@ import tbfsearch
 from helpers import random_code, tbf
 from tbfsearch import InputError, certify, fer, load_decoder, run_search, run_status
 from tbfsearch.codes._quasi_cyclic import expand
-from tbfsearch.decoding._rule import STATES, count_triples
+from tbfsearch.decoding.table._rule import STATES, count_triples
 from tbfsearch.executors._folder import claim_folder
-from tbfsearch.search import _context, _selector, _stock, _thaw
+from tbfsearch.search import _context
+from tbfsearch.search.selection import _selector, _stock, _thaw
 
 QUICK = {
     "code": "tanner155",

@@ -10,17 +10,17 @@ from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.evaluators._noise import draw_channel
 from tbfsearch.search import _race
-from tbfsearch.search._bank import MISCORRECTION, SPARE, Bank
-from tbfsearch.search._elite import Elite
 from tbfsearch.search._pareto import non_dominated
 from tbfsearch.search._pool import Pool
 from tbfsearch.search._race import Race
 from tbfsearch.search._scorers import Batch
-from tbfsearch.search._seeds import threshold_genomes
-from tbfsearch.search._space import space_of
-from tbfsearch.search._state import State
-from tbfsearch.search._stock import _ends
-from tbfsearch.search._thaw import merit_order
+from tbfsearch.search.jobs._state import State
+from tbfsearch.search.proposers._elite import Elite
+from tbfsearch.search.selection._bank import MISCORRECTION, SPARE, Bank
+from tbfsearch.search.selection._stock import _ends
+from tbfsearch.search.selection._thaw import merit_order
+from tbfsearch.search.spaces._seeds import threshold_genomes
+from tbfsearch.search.spaces._table import space_of
 
 SPACE = space_of(3, {})
 SMALL = expand(7, [[0, 0, 0, 0], [0, 1, 3, 2], [0, 2, 6, 4]])  # light codewords, so miscorrections

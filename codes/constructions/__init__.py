@@ -1,0 +1,1 @@
+"""Constructions of new codes."""

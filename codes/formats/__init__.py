@@ -1,0 +1,1 @@
+"""Matrix files: a module for each format, and the one that tells them apart."""

@@ -1,0 +1,63 @@
+"""NumPy arrays, SciPy sparse arrays and nested lists."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core._arrays import Array
+from .._code import Code
+from ._reading import Reading, first
+from ._shift_table import code_of_shifts
+
+_CELLS = 1 << 22  # of a dense array, looked at in one step
+
+
+def read_array(source: Any, reading: Reading) -> Code:
+    is_sparse = hasattr(source, "tocoo")
+    try:
+        h: Any = source if is_sparse else np.asarray(source)
+    except (ValueError, TypeError):
+        raise reading.error("is not a matrix: its rows differ in length") from None
+    if len(h.shape) != 2 or h.dtype.kind not in "biuf":
+        raise reading.error(f"expected a two-dimensional array of numbers, not {h.dtype} of shape {h.shape}")
+    height, width = map(int, h.shape)
+    reading.check_size(height, width, h.nnz if is_sparse else 0)
+    if reading.circulant is not None:
+        if is_sparse:
+            raise reading.error("is sparse, but --circulant applies only to a dense table of shifts")
+        reading.check_size(height * reading.circulant, width * reading.circulant)
+        return code_of_shifts(_whole(h, reading), reading.circulant, reading)
+    rows, columns, values = _sparse_entries(h) if is_sparse else _dense_entries(h, reading)
+    if (i := first(values != 1)) is not None:
+        raise reading.error(
+            f"entry {values[i]} at row {rows[i]}, column {columns[i]} (counting from 0) is not 0 or 1; "
+            "for a table of shifts, give --circulant SIZE"
+        )
+    places = np.sort(rows * width + columns)
+    if (i := first(np.diff(places) == 0)) is not None:
+        raise reading.error(f"row {places[i] // width}, column {places[i] % width} (counting from 0) is stored twice")
+    return reading.code_as_written(height, width, rows, columns)
+
+
+def _sparse_entries(h: Any) -> tuple[Array, Array, Array]:
+    entries = h.tocoo()
+    keep = entries.data != 0
+    return entries.row[keep].astype(np.int64), entries.col[keep].astype(np.int64), entries.data[keep]
+
+
+def _dense_entries(h: Array, reading: Reading) -> tuple[Array, Array, Array]:
+    step, ones, parts = max(1, _CELLS // h.shape[1]), 0, []
+    for top in range(0, len(h), step):
+        rows, columns = np.nonzero(h[top : top + step])
+        ones += len(rows)
+        reading.check_size(h.shape[0], h.shape[1], ones)
+        parts.append((top + rows, columns))
+    rows, columns = map(np.concatenate, zip(*parts, strict=True))
+    return rows, columns, h[rows, columns]
+
+
+def _whole(h: Array, reading: Reading) -> Array:
+    approximate = h.astype(np.float64).ravel()
+    if (i := first(~(np.abs(approximate) < 1e18) | (approximate != np.floor(approximate)))) is not None:
+        raise reading.error(f"shift {h.flat[i]} is not a whole number of at most 18 digits")
+    return h.astype(np.int64)

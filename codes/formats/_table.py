@@ -1,0 +1,141 @@
+"""The whole numbers of a text file, line by line, however they are spelled and separated."""
+
+import functools
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from ...core._arrays import Array
+from ...core._errors import InputError
+from ...core._files import content_lines
+from ._reading import Reading, first
+
+_PLAIN = re.compile(r"(?:-?[0-9]{1,18}+(?:[ \t]++|\Z))++")
+_PLAIN_CELLS = re.compile(r"-?[0-9]{1,18}+(?:,-?[0-9]{1,18}+)++|-?[0-9]{1,18}+(?:;-?[0-9]{1,18}+)++")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,18}(?:[.,][0-9]{0,40})?)(?:[eE][+-]?[0-9]{1,3})?")
+_QUOTED_COMMA = re.compile(r'"(-?[0-9]+),([0-9]+)"')
+_COLUMN_NUMBERS = re.compile(r"[,; ]+(0[,; ]+)?1[,; ]+2[,; ]+3?")
+_TRUTHS = {"false": "0", "true": "1"}
+_BITS = re.compile(r"[01]{2,}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Row i holds `values[start[i]:start[i + 1]]` and is line `lines[i]` of the file. No row is empty."""
+
+    values: Array
+    start: Array
+    lines: Array
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def row(self, i: int) -> list[int]:
+        return list(self.values[self.start[i] : self.start[i + 1]].tolist()) if i < len(self) else []
+
+    def part(self, begin: int, end: int | None = None) -> "Table":
+        end = len(self) if end is None else min(end, len(self))
+        start = self.start[min(begin, end) : end + 1]
+        return Table(self.values[start[0] : start[-1]], start - start[0], self.lines[begin:end])
+
+    @functools.cached_property
+    def widths(self) -> Array:
+        return np.diff(self.start)
+
+    @functools.cached_property
+    def owners(self) -> Array:
+        """The row of each value."""
+        return np.repeat(np.arange(len(self)), self.widths)
+
+    @functools.cached_property
+    def padding(self) -> Array:
+        """Which values are at most 0, and so are all after them in their row."""
+        positive = np.cumsum(self.values > 0)
+        return np.asarray((self.values <= 0) & (positive == positive[self.start[1:] - 1][self.owners]))
+
+    def is_binary(self) -> bool:
+        return bool(len(self) and self.values.min() >= 0 and self.values.max() <= 1)
+
+    def rectangle(self, reading: Reading, width: int | None = None) -> Array:
+        width = width or int(self.widths[0])
+        if (i := first(self.widths != width)) is not None:
+            raise reading.error(f"has {self.widths[i]:,} entries where {width:,} are expected", self.lines[i])
+        return self.values.reshape(len(self), width)
+
+
+def read_table(text: str, reading: Reading) -> Table:
+    """Comments, blank lines and titles above the numbers are dropped. A row of bits needs no separators."""
+    if '"' in text:
+        text = _QUOTED_COMMA.sub(r"\1.\2", text).replace('"', " ")
+    content = list(content_lines(text.replace("−", "-")))
+    titles = 0
+    while titles < len(content) - 1 and _is_title(content[titles][1], content[titles + 1][1]):
+        titles += 1
+    content = content[titles:]
+    if not content:
+        raise reading.error("holds no matrix")
+    _check_indents(content, reading)
+    if 2 * sum(_BITS.fullmatch(line.strip(",; \t")) is not None for _, line in content) > len(content):
+        content = [(number, " ".join(line.strip(",; \t"))) for number, line in content]
+    rows = [_plain(line, number, reading) for number, line in content]
+    start = np.cumsum([0, *(len(row.split()) for row in rows)])
+    values = np.fromstring(" ".join(rows), np.int64, sep=" ")
+    return Table(values, start, np.array([number for number, _ in content]))
+
+
+def _check_indents(content: list[tuple[int, str]], reading: Reading) -> None:
+    """A table may start in any column of a spreadsheet, but all its rows in the same one."""
+    rows = content[1:] if _COLUMN_NUMBERS.match(content[0][1]) else content
+    indents = [len(line[: len(line) - len(line.lstrip(",; "))].replace(" ", "")) for _, line in rows]
+    if len(set(indents)) > 1:
+        raise reading.error("begins with an empty cell", rows[indents.index(max(indents))][0])
+
+
+def _is_title(line: str, following: str) -> bool:
+    """Prose or column names, as opposed to a row of numbers with a slip in it."""
+    words, next_words = (re.findall(r"[^\s,;]+", text) for text in (line, following))
+    numbers = sum(bool(_NUMBER.fullmatch(word)) or word.isdecimal() or word.lower() in _TRUTHS for word in words)
+    if numbers == len(words) or (numbers and numbers + 1 == len(words) == len(next_words)):
+        return False
+    if not numbers:
+        return not (_BITS.fullmatch(following.strip(",; \t")) and 2 * sum(map(line.count, "01")) > len(following))
+    return "[" not in line[:5] and re.search(r"[^\W\d_]", line) is not None and numbers <= 2 * (len(words) - numbers)
+
+
+def _plain(line: str, number: int, reading: Reading) -> str:
+    """The line as integers between blanks."""
+    if _PLAIN.fullmatch(line):
+        return line
+    if _PLAIN_CELLS.fullmatch(line):
+        return line.replace(",", " ").replace(";", " ")
+    line = line.strip(",; \t")
+    # Next to another separator, a comma within a number is a decimal comma.
+    if ";" in line:
+        cells = line.split(";")
+    elif "," in line and not re.search(r"\d\s+[-+\d]", line):
+        cells = line.split(",")
+    else:
+        cells = line.split()
+    try:
+        return " ".join([_integer(cell.strip()) for cell in cells])
+    except InputError as error:
+        raise reading.error(str(error), number) from None
+
+
+@functools.lru_cache(maxsize=1024)
+def _integer(word: str) -> str:
+    if word.lower() in _TRUTHS:
+        return _TRUTHS[word.lower()]
+    if _NUMBER.fullmatch(word):
+        if re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", word) and word[:-4] != "1":
+            raise InputError(f"{word!r} may mean {word[:-4]} or {word[:-4]}000; write it without a separator")
+        value = Decimal(word.replace(",", "."))
+        if value.adjusted() < 18 and value == int(value):
+            return str(int(value))
+    if not word:
+        raise InputError("has an empty cell between numbers")
+    raise InputError(
+        f"{word[:40]!r} is not a whole number{' of at most 18 digits' * (word.isascii() and word.isdecimal())}"
+    )

@@ -1,0 +1,1 @@
+"""What every layer needs: the error type, file access, the array type and the Numba decorator."""

@@ -1,0 +1,1 @@
+"""The decoder file, as JSON and as CSV."""

@@ -1,0 +1,1 @@
+"""What all fast decoders are written in: vectors of lanes."""

@@ -1,0 +1,52 @@
+"""The Tanner graph and the result arrays, as the kernels of the comparison decoders take them."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...codes._code import Code
+from ...core._arrays import Array
+from .._decoder import Outcome
+from .._patterns import Patterns
+
+
+class Edges(NamedTuple):
+    """Edges are numbered check by check. All arrays are uint32, which spares Numba its test for negative indices."""
+
+    row_start: Array  # check c has the edges from row_start[c] up to row_start[c + 1]
+    variable: Array  # of each edge
+    column_start: Array  # variable node v has the entries from column_start[v] up to column_start[v + 1] of:
+    column_edge: Array
+    column_check: Array
+
+
+class Batch(NamedTuple):
+    """Received words, laid out as in `Patterns`, and the arrays that a kernel fills. `words` may have no rows."""
+
+    start: Array
+    positions: Array
+    status: Array
+    iterations: Array
+    words: Array
+
+
+@lru_cache(maxsize=8)
+def edges_of(code: Code) -> Edges:
+    by_check = np.argsort(code._checks, kind="stable")
+    row_start = np.searchsorted(code._checks[by_check], np.arange(code.m + 1))
+    arrays = row_start, code._variables[by_check], code._column_start, np.argsort(by_check), code._checks
+    return Edges(*(array.astype(np.uint32) for array in arrays))
+
+
+def counter_type(code: Code) -> type[np.int8] | type[np.int32]:
+    """The narrowest type that holds a column weight plus one."""
+    return np.int8 if code.column_weights[-1] < 127 else np.int32
+
+
+def new_batch(code: Code, patterns: Patterns, words: bool) -> tuple[Batch, Outcome]:
+    """A kernel's argument, and the outcome that shares its arrays. `words` starts as the received words."""
+    count = len(patterns)
+    decoded = patterns.words(code.n) if words else np.zeros((0, code.n), np.uint8)
+    batch = Batch(patterns.start, patterns.positions, np.zeros(count, np.uint8), np.zeros(count, np.int32), decoded)
+    return batch, Outcome(batch.status, batch.iterations, np.zeros(count, np.int32), decoded if words else None)

@@ -1,0 +1,81 @@
+"""From a name such as "offset-min-sum:offset=0.25,iterations=50" to a comparison decoder."""
+
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from ...core._errors import InputError, check_alpha, check_choice, check_integer
+from .._decoder import MAX_ITERATIONS
+from ._rivals import BeliefPropagation, Gallager, GradientDescent, MinSum, Rival
+
+_UNANIMOUS = 2**31 - 1  # a threshold above every column weight
+
+# Each decoder with its defaults, and the parameters that it takes besides `iterations`.
+RIVALS: dict[str, tuple[Rival, list[str]]] = {
+    rival.name: (rival, parameters)
+    for rival, parameters in [
+        (Gallager("gallager-a", threshold=_UNANIMOUS), []),
+        (Gallager("gallager-b"), ["threshold"]),
+        (MinSum("min-sum"), []),
+        (MinSum("offset-min-sum", offset=Fraction(1, 4)), ["offset"]),
+        (MinSum("normalised-min-sum", factor=0.875), ["factor"]),
+        (BeliefPropagation("bp"), ["alpha"]),
+        (GradientDescent("gdbf"), []),
+        (GradientDescent("pgdbf", probability=0.7), ["probability"]),
+    ]
+}
+
+
+def is_rival_name(text: str) -> bool:
+    return text.partition(":")[0] in RIVALS
+
+
+def parse_rival(text: str) -> Rival:
+    family, colon, rest = text.partition(":")
+    rival, parameters = RIVALS[family]
+    seen = set()
+    for item in rest.split(",") if colon else []:
+        key, equals, value = item.partition("=")
+        if not equals or "=" in value:
+            raise InputError(f"decoder {text!r}: {item!r} is not NAME=VALUE; commas separate parameters")
+        check_choice(f"decoder {text!r}: parameter", key, [*parameters, "iterations"])
+        if key in seen:
+            raise InputError(f"decoder {text!r}: {key} is given twice")
+        seen.add(key)
+        rival = replace(rival, **_fields(f"decoder {text!r}: {key}", key, _number(value)))
+    return replace(rival, name=text)
+
+
+def with_iterations(rival: Rival, iterations: int) -> Rival:
+    """The decoder with another limit. A limit in its name is rewritten, so that no result is mislabelled."""
+    family, colon, rest = rival.name.partition(":")
+    items = [f"iterations={iterations}" if item.startswith("iterations=") else item for item in rest.split(",")]
+    return replace(rival, name=family + colon + ",".join(items), max_iterations=int(iterations))
+
+
+def _number(text: str) -> int | float | str:
+    """The number that the text spells (1e3 is whole), or else the text."""
+    with suppress(ValueError):
+        number = float(text)
+        return int(number) if number.is_integer() and abs(number) < 2**53 else number
+    return text
+
+
+def _fields(what: str, key: str, value: int | float | str) -> dict[str, Any]:
+    if key == "iterations":
+        return {"max_iterations": check_integer(what, value, 1, MAX_ITERATIONS)}
+    if key == "threshold":
+        return {key: check_integer(what, value, 1, _UNANIMOUS)}
+    if key == "alpha":
+        return {key: check_alpha(what, value), "follows_channel": False}
+    if key == "offset":
+        if isinstance(value, str) or not 0 <= value < 1 or round(value, 3) != value:
+            raise InputError(
+                f"{what}: {value!r} is not a number in [0, 1) with at most three decimals "
+                "(the channel's log-likelihood ratio counts as 1)"
+            )
+        return {key: Fraction(round(1000 * value), 1000)}
+    if isinstance(value, str) or not 0 < value <= 1:
+        raise InputError(f"{what}: {value!r} is not a number in (0, 1]")
+    return {key: float(value)}

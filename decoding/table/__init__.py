@@ -1,0 +1,1 @@
+"""Table rules, the paper's family: the rule, its reference decoder and its bit-sliced kernel."""

@@ -1,0 +1,1 @@
+"""Trapping sets: how a decoder can fail, whatever the code."""

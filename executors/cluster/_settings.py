@@ -1,0 +1,86 @@
+"""What `--ray` names, and the environment that Ray needs for it."""
+
+import ipaddress
+import os
+import site
+import socket
+import sys
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from ...core._errors import InputError, suggest
+
+LOCAL, AUTO = "local", "auto"
+_QUIET = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
+# Despite its name, this holds on Linux too: Ray takes 127.0.0.1 for the node's address, and listens only there.
+_LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+_LEAN = {
+    "RAY_enable_metrics_collection": "0",
+    "RAY_event_stats": "0",
+    "RAY_task_events_report_interval_ms": "0",
+    "RAY_worker_niceness": "0",
+    "REPORTER_UPDATE_INTERVAL_MS": "3600000",
+}
+_OF_ANOTHER_CLUSTER = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_GCS_SERVER_PORT")
+
+
+def resolve_address(name: object) -> str:
+    """`local`, `auto` (left for Ray to find), or a HOST:PORT at which something listens."""
+    if name == AUTO:
+        ray = sys.modules.get("ray")
+        joined = ray.get_runtime_context().gcs_address if ray and ray.is_initialized() else None
+        name = joined or os.environ.get("RAY_ADDRESS") or AUTO
+    if name in (LOCAL, AUTO):
+        return str(name)
+    host, port = _split(name)
+    try:
+        socket.create_connection((host, port), timeout=5).close()
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"ray: no cluster answers at {name}: {cause}; is `ray start --head` running there?") from None
+    return str(name)
+
+
+def _split(address: object) -> tuple[str, int]:
+    if "://" in str(address):
+        raise InputError(f"ray: {address!r} is a URL; give the head's HOST:PORT, and run on a node of the cluster")
+    try:
+        parts = urlsplit(f"//{address}")
+        if parts.hostname and parts.port and parts.netloc == address:
+            return parts.hostname, parts.port
+    except ValueError:
+        pass
+    raise InputError(f"ray: {address!r} is not a cluster; {suggest(address, [LOCAL, AUTO, 'HOST:PORT'])}")
+
+
+def joining_environment(address: str) -> dict[str, str]:
+    """For a driver of the user's cluster. Left alone, Ray swaps a loopback address for the machine's outside one."""
+    host = "" if address == AUTO else _split(address)[0]
+    try:
+        loopback = ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        loopback = host == "localhost"
+    return {**os.environ, **_QUIET, **(_LOOPBACK if loopback else {})}
+
+
+def private_environment(home: Path) -> dict[str, str]:
+    """For a Ray that stays on loopback and keeps out of the user's home. Call `make_home` before it starts."""
+    from ...core._jit import CACHE_VARIABLE, cache_folder
+
+    return {
+        **{name: value for name, value in os.environ.items() if name not in _OF_ANOTHER_CLUSTER},
+        **_QUIET,
+        **_LOOPBACK,
+        "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
+        **_LEAN,
+        "HOME": str(home),
+        "PYTHONUSERBASE": site.getuserbase(),
+        CACHE_VARIABLE: str((cache_folder() or home).absolute()),
+    }
+
+
+def make_home(home: Path) -> Path:
+    """Without this file in its home, a head node asks the cloud metadata addresses who the provider is."""
+    home.mkdir(mode=0o700)
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    return home

@@ -1,0 +1,128 @@
+"""The report of a search."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...codes._code import Code
+from ...codes._load import load_code
+from ...core._errors import InputError, check_integer
+from ...core._files import StrPath
+from ...decoding._cascade import Cascade
+from ...decoding._load import load_cascade
+from ...evaluators._point import FerPoint
+from ...executors._executor import Executor
+from ...executors._open import open_executor
+from ...search._evidence import default_alpha
+from ...search.jobs._status import missed_guarantee, run_status
+from ...search.jobs._store import CODE
+from ...search.spaces._seeds import baselines
+from .._curve_sections import add_curves, add_points
+from .._measure import check_depth, measure_curve
+from .._page import Page
+from ._sections import add_certificate, add_front, add_origin, add_progress, add_rules, add_stages
+
+_SECONDS_FOUND, _SECONDS_OTHER, _ERRORS = 8.0, 0.7, 400  # a curve, at depth 1
+_ROUND_ALPHAS = [float(f"{digit}e{power}") for power in range(-12, 0) for digit in (1, 1.5, 2, 3, 4, 5, 7)]
+_MOST_ALPHAS = 12
+_STATES = {
+    "finished": "The search is finished.",
+    "running": "The search is still running; this is its best decoder so far.",
+    "stopped": "The search was stopped before its end; this is its best decoder so far.",
+}
+
+
+def report(
+    folder: StrPath,
+    *,
+    out: StrPath | None = None,
+    depth: float = 1.0,
+    seed: int = 0,
+    workers: int | None = None,
+    ray: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Path:
+    """Write the page, figures and data of a live, stopped or finished search, and return the page's path.
+
+    They go to `out`, by default `report` inside the run folder. `depth` multiplies the work spent on the FER curves.
+    """
+    depth, seed, say = check_depth(depth), check_integer("seed", seed, 0), progress or (lambda line: None)
+    status, folder = run_status(folder), Path(folder)
+    if status["kind"] != "search":
+        raise InputError(f"{folder}: holds a {status['kind']} run; only a folder of `tbf search` has a report")
+    found = load_cascade(status["decoder"]) if status["decoder"] else None
+    code = replace(load_code(folder / CODE), name=status["code"]) if found and status["code"] else None
+    result = status["result"] or {}
+    stored = [FerPoint(**point) for point in result.get("points", [])]
+    aims = status["job"].get("objective", {}).get("alpha") or [point.alpha for point in stored[:1]]
+
+    with open_executor(workers, ray) as executor:
+        title = (found.name if found else "A search") + (f" on {status['code']}" if status["code"] else "")
+        page = Page(folder / "report" if out is None else out, title)
+        curves = _measure(executor, code, found, aims, depth, seed, say) if found and code else []
+
+    say("drawing")
+    page.text(_summary(status, found))
+    if stored:
+        page.text("Its scores when the search ended, on noise that it never saw:")
+        add_points(page, stored)
+    if result.get("certificate"):
+        add_certificate(page, result["certificate"], missed_guarantee(result))
+    if result.get("front"):
+        add_front(page, result["front"], aims[0])
+    if found and code:
+        add_curves(page, code, [point for curve in curves for point in curve])
+        if len(found.stages) > 1:
+            add_stages(page, _point_for_stages(stored[:1] + curves[0], aims))
+    add_progress(page, status["history"])
+    if found:
+        add_rules(page, found)
+    add_origin(page, folder, status)
+    if curves:
+        page.text(f"The curves were measured for this report, at depth {depth:g} with seed {seed}.")
+    return page.save()
+
+
+def _summary(status: Mapping[str, Any], found: Cascade | None) -> str:
+    cost = f"It scored {status['evaluations']:,} rules in {status['seconds']:,.0f} s."
+    if found is None:
+        return f"The search is {status['state']}, and has no decoder yet. {cost}"
+    stages, loss = len(found.stages), (status["result"] or {}).get("loss")
+    return (
+        f"{stages:,} stage{'s' * (stages > 1)} for column weight {found.gamma}, with at most {found.max_iterations:,} "
+        f"iterations in all. {_STATES[status['state']]} {cost}"
+        + ("" if loss is None else f" The final loss is {loss:.6g}.")
+        + ("" if status["code"] else " The job names no code, so there is no frame error rate.")
+    )
+
+
+def _measure(
+    executor: Executor,
+    code: Code,
+    found: Cascade,
+    aims: Sequence[float],
+    depth: float,
+    seed: int,
+    progress: Callable[[str], None],
+) -> list[list[FerPoint]]:
+    """The curves of the decoder, of its first stage, and of the published rules."""
+    alphas = _alphas(default_alpha(executor, code), aims)
+    first = [Cascade(found.stages[:1], f"{found.name}, stage 0 alone")] * (len(found.stages) > 1)
+    plan = [(found, _SECONDS_FOUND), *((other, _SECONDS_OTHER) for other in first + baselines(found.gamma))]
+    errors = round(_ERRORS * max(depth, 1))
+    return [measure_curve(executor, code, d, alphas, seconds * depth, errors, seed, progress) for d, seconds in plan]
+
+
+def _alphas(knee: float, aims: Sequence[float]) -> list[float]:
+    """The job's own α, and round ones from below those to just above the `knee` where the published rules give up."""
+    low, high = min([knee / 5, *(aim / 2 for aim in aims)]), min(max([1.5 * knee, *aims]), 0.5)
+    grid = [a for a in _ROUND_ALPHAS if 0.99 * low <= a <= high and all(abs(a / aim - 1) > 0.1 for aim in aims)]
+    return sorted({*grid[:: len(grid) // _MOST_ALPHAS + 1], *aims})
+
+
+def _point_for_stages(points: Sequence[FerPoint], aims: Sequence[float]) -> FerPoint:
+    """The largest sample at the job's first α; without one, the lowest α whose FER is known to a factor of two."""
+    if aims:
+        return max((point for point in points if point.alpha == aims[0]), key=lambda point: point.frames)
+    return next((point for point in points if 0 < point.high <= 2 * point.fer), points[-1])

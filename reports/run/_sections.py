@@ -1,0 +1,101 @@
+"""The sections of a search's report that need no new measurement."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from pprint import pformat
+from typing import Any
+
+from ...codes._quasi_cyclic import BUILT_IN
+from ...decoding._cascade import Cascade
+from ...decoding.files._csv import to_csv as decoder_csv
+from ...evaluators._point import FerPoint
+from ...executors._folder import read_run
+from ...search.jobs._store import CODE
+from .._page import Page, to_csv
+from ._figures import Rows, draw_front, draw_progress, draw_stages, stage_rows
+from ._rule_grids import MOST_STAGES, rule_sheets
+
+
+def add_certificate(page: Page, certificate: Mapping[str, Any], missed: bool) -> None:
+    guaranteed, weights = certificate["guaranteed"], certificate["weights"]
+    page.heading("Certificate")
+    page.text(
+        f"Every error pattern up to weight {guaranteed} is corrected. "
+        + f"The guarantee of {len(weights)} that the job asks for was NOT reached. " * missed
+        + f"The counts are exhaustive, under an automorphism group of order {certificate['group_order']:,}."
+    )
+    keys = ["weight", "patterns", "failures", "miscorrections", "failing_orbits"]
+    page.table([key.replace("_", " ") for key in keys], ([row[key] for key in keys] for row in weights))
+    page.attach("certificate.csv", to_csv(weights))
+
+
+def add_front(page: Page, front: Rows, alpha: float) -> None:
+    page.heading("Pareto front")
+    caption = f"At α = {alpha:g}, on fresh noise, with 95% intervals. An open triangle is an upper bound."
+    page.figure("front", caption, [partial(draw_front, front)], to_csv(front))
+    page.table(
+        ["decoder", "FER (95% interval)", "guaranteed weight", "mean iterations"],
+        (
+            [
+                row["decoder"],
+                f"{row['fer']:.2e} ({row['low']:.2e} to {row['high']:.2e})" if row["fer"] else f"< {row['high']:.2e}",
+                row["guaranteed"],
+                f"{row['mean_iterations']:.3f}",
+            ]
+            for row in front
+        ),
+    )
+
+
+def add_stages(page: Page, point: FerPoint) -> None:
+    page.heading("What each stage adds")
+    caption = (
+        f"Estimated from {point.frames:,} stratified frames; only the whole cascade's FER has a 95% interval. Stage 0 "
+        f"corrects {100 * point.stage_shares[0]:.6g}% of all frames. A later stage without a bar corrected none of "
+        "those sampled, but may be needed for rarer patterns."
+    )
+    page.figure("stages", caption, [partial(draw_stages, point)], to_csv(stage_rows(point)))
+
+
+def add_progress(page: Page, history: Rows) -> None:
+    page.heading("Search progress")
+    if not history:
+        page.text("No round has ended yet.")
+        return
+    caption = "The search's own figures after each round."
+    if any(entry.get("fer") is not None for entry in history):
+        caption += " The training FER comes from the patterns that the search learned from, so it is no measurement."
+    if any(entry.get("missing") is not None for entry in history):
+        caption += " Uncorrected orbits are those that the search knows to stand between it and its guarantee."
+    rows = [{"training_fer" if key == "fer" else key: value for key, value in entry.items()} for entry in history]
+    page.figure("progress", caption, [partial(draw_progress, history)], to_csv(rows))
+
+
+def add_rules(page: Page, cascade: Cascade) -> None:
+    page.heading("Rules")
+    caption = (
+        "A variable node's next state, by its state and its previously unsatisfied (up), newly unsatisfied (un) and "
+        "previously satisfied (sp) checks. On the right: the iteration limit, and how variable nodes and checks start."
+    )
+    if all(stage.rule.symmetric for stage in cascade.stages):
+        caption += " The states 1s and 1w mirror 0s and 0w."
+    if len(cascade.stages) > MOST_STAGES:
+        caption += f" The first {MOST_STAGES} stages are drawn; the CSV file has all."
+    page.figure("rules", caption, rule_sheets(cascade), decoder_csv(cascade), wide=True)
+
+
+def add_origin(page: Page, folder: Path, status: Mapping[str, Any]) -> None:
+    page.heading("How it was made")
+    if status["command"]:
+        page.text("The command that started the run:")
+        page.code(status["command"])
+    page.text("Its job, with the latest budget, as a Python call:")
+    options = [pformat(status["job"], width=100, sort_dicts=False).replace("\n", "\n    "), f"out={str(folder)!r}"]
+    if status["code"]:
+        options.append(f"code={status['code'] if status['code'] in BUILT_IN else str(folder / CODE)!r}")
+    identity = read_run(folder)["identity"]
+    options += [f"{key}=YOUR_{key.upper()}" for key in ("proposer", "objective") if f"own_{key}" in identity]
+    page.code("tbfsearch.run_search(\n" + "".join(f"    {option},\n" for option in options) + ")")
+    versions = ", ".join(f"{name} {version}" for name, version in status["versions"].items())
+    page.text(f"Started {status['created']} with {versions}.")

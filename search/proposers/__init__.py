@@ -1,0 +1,1 @@
+"""Where new genomes come from."""

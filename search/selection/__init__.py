@@ -1,0 +1,1 @@
+"""From failing error patterns and bred rules to a cascade."""

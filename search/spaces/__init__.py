@@ -1,0 +1,1 @@
+"""What a genome means: a module for each rule family."""

@@ -1,0 +1,275 @@
+"""The comparison decoders against slow ones that follow the textbooks: messages about bits, not about errors."""
+
+import math
+import pickle
+import subprocess
+import sys
+from fractions import Fraction
+from functools import reduce
+
+import numpy as np
+import pytest
+
+from helpers import random_code, random_codewords
+from tbfsearch import InputError, load_code, load_decoder
+from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO
+from tbfsearch.decoding._load import load_cascade
+from tbfsearch.decoding._patterns import Patterns
+from tbfsearch.decoding.rivals._names import RIVALS
+
+TANNER = load_code("tanner155")
+
+
+def irregular_code():
+    """Column weights 1 to 7, an empty row and a check of degree one."""
+    rng = np.random.default_rng(1)
+    h = np.zeros((24, 40), np.uint8)
+    for column, weight in enumerate([1, 1, 2, 7, 6, *rng.integers(2, 6, 35)]):
+        h[2 + rng.choice(22, weight, replace=False), column] = 1
+    h[1, 9] = 1
+    return load_code(h)
+
+
+IRREGULAR = irregular_code()
+CODES = pytest.mark.parametrize(
+    "code", [IRREGULAR, random_code(np.random.default_rng(2), 32, 16, 3)], ids=["irregular", "regular"]
+)
+
+
+def noise(code, alpha, count, seed=3):
+    return (np.random.default_rng(seed).random((count, code.n)) < alpha).astype(np.uint8)
+
+
+def run(name, code, received, seed=0):
+    outcome = load_decoder(name)._run(code, Patterns.of_words(received), seed=seed, words=True)
+    return list(zip(outcome.status.tolist(), outcome.iterations.tolist(), outcome.words.tolist(), strict=True))
+
+
+def finish(h, received, guesses, limit):
+    word, iterations = received, 0
+    while (h @ word % 2).any():
+        if iterations == limit:
+            return STUCK, limit, word.tolist()
+        word, iterations = np.array(next(guesses)), iterations + 1
+    return OTHER_CODEWORD if word.any() else ZERO, iterations, word.tolist()
+
+
+def message_passing(h, channel, at_check, at_variable, decide):
+    rows, columns = [np.flatnonzero(row).tolist() for row in h], [np.flatnonzero(column).tolist() for column in h.T]
+    up = {(c, v): channel[v] for c, row in enumerate(rows) for v in row}
+    while True:
+        down = {(c, v): at_check([up[c, u] for u in rows[c] if u != v]) for c, v in up}
+        up = {(c, v): at_variable(channel[v], [down[d, v] for d in columns[v] if d != c]) for c, v in up}
+        yield [decide(channel[v], [down[c, v] for c in column]) for v, column in enumerate(columns)]
+
+
+def gallager(h, received, threshold):
+    def at_variable(bit, others):
+        against = others.count(1 - bit)
+        return bit ^ (against > 0 and (against == len(others) or against >= threshold(len(others) + 1)))
+
+    def decide(bit, messages):
+        return bit ^ (2 * messages.count(1 - bit) > len(messages))
+
+    return message_passing(h, received.tolist(), lambda bits: sum(bits) % 2, at_variable, decide)
+
+
+def soft(h, received, channel, size):
+    def at_check(others):
+        return (-1) ** sum(x < 0 for x in others) * size([abs(x) for x in others] or [channel * 10**12])
+
+    def decide(own, messages):
+        return int((own + sum(messages) or own) < 0)
+
+    ratios = [-channel if bit else channel for bit in received]
+    return message_passing(h, ratios, at_check, lambda own, others: own + sum(others), decide)
+
+
+def box_plus(a, b):
+    return min(a, b) + math.log1p(math.exp(-a - b)) - math.log1p(math.exp(-abs(a - b)))
+
+
+def sum_product(h, received, alpha):
+    return soft(h, received, math.log((1 - alpha) / alpha), lambda sizes: max(reduce(box_plus, sizes), 0))
+
+
+def gdbf(h, received, coin=lambda: True):
+    word = received.copy()
+    while True:
+        energy = (word ^ received) + (h @ word % 2) @ h
+        for v in np.flatnonzero(energy == energy.max()):
+            word[v] ^= coin()
+        yield word
+
+
+def coins(seed, frame, probability):
+    def mix(x):
+        x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        x = (x ^ x >> 27) * 0x94D049BB133111EB % 2**64
+        return x ^ x >> 31
+
+    golden = 0x9E3779B97F4A7C15
+    state = mix((mix(seed) + golden * (frame + 1)) % 2**64)
+    while True:
+        state = (state + golden) % 2**64
+        yield mix(state) / 2**64 < probability
+
+
+SLOW = {
+    "gallager-a:": lambda h, y: gallager(h, y, lambda weight: weight),
+    "gallager-b:": lambda h, y: gallager(h, y, lambda weight: (weight + 1) / 2),
+    "gallager-b:threshold=2,": lambda h, y: gallager(h, y, lambda weight: 2),
+    "min-sum:": lambda h, y: soft(h, y, 1, min),
+    "offset-min-sum:offset=0.15,": lambda h, y: soft(h, y, 100, lambda sizes: max(min(sizes) - 15, 0)),
+    "offset-min-sum:offset=0.5,": lambda h, y: soft(h, y, 2, lambda sizes: max(min(sizes) - 1, 0)),
+    "normalised-min-sum:factor=0.75,": lambda h, y: soft(h, y, 4096, lambda sizes: (3 * min(sizes) + 2) // 4),
+    "bp:alpha=0.08,": lambda h, y: sum_product(h, y, 0.08),
+    "gdbf:": gdbf,
+}
+
+
+@CODES
+@pytest.mark.parametrize("name", SLOW)
+def test_equals_the_slow_decoder(name, code):
+    h, received = code.matrix().astype(int), noise(code, 0.07, 100)
+    expected = [finish(h, y, SLOW[name](h, y), 6) for y in received]
+    assert {status for status, _, _ in expected} >= {ZERO, STUCK}
+    assert run(name + "iterations=6", code, received) == expected
+
+
+@CODES
+def test_pgdbf_equals_the_slow_decoder(code):
+    h, received, seed = code.matrix().astype(int), noise(code, 0.07, 100), 2**63 - 1
+    expected = [finish(h, y, gdbf(h, y, coins(seed, i, 0.7).__next__), 20) for i, y in enumerate(received)]
+    assert run("pgdbf:iterations=20", code, received, seed) == expected
+
+
+def test_pgdbf_flips_with_its_probability():
+    one_error = Patterns.of_lists([[5]] * 20_000)
+    first, second = (load_decoder("pgdbf")._run(TANNER, one_error, seed=seed).iterations == 1 for seed in (0, 1))
+    assert first.mean() == pytest.approx(0.7, abs=0.01)
+    assert (first & second).mean() == pytest.approx(0.49, abs=0.01)
+    assert (first[1:] & first[:-1]).mean() == pytest.approx(0.49, abs=0.01)
+
+
+@pytest.mark.parametrize("alpha", [1e-9, 1e-25])
+def test_bp_does_not_clip_large_messages(alpha):
+    h, received = TANNER.matrix().astype(int), noise(TANNER, 0.05, 12)
+    expected = [finish(h, y, sum_product(h, y, alpha), 12)[:2] for y in received]
+    assert max(iterations for _, iterations in expected) >= 5
+    assert [result[:2] for result in run(f"bp:alpha={alpha},iterations=12", TANNER, received)] == expected
+
+
+@pytest.mark.parametrize("name", ["gallager-b:", "min-sum:", "gdbf:"])
+def test_heavy_columns_do_not_overflow(name):
+    h = np.zeros((300, 301), int)
+    h[:, 0] = h[np.arange(300), 1 + np.arange(300)] = 1
+    received = np.array([np.arange(301) < weight for weight in (1, 20, 280)], np.uint8)
+    expected = [finish(h, y, SLOW[name](h, y), 2) for y in received]
+    assert run(name + "iterations=2", load_code(h), received) == expected
+
+
+@pytest.mark.parametrize("name", ["min-sum", "offset-min-sum", "normalised-min-sum", "bp"])
+def test_growing_messages_do_not_overflow(name):
+    """A clean part whose messages grow without end lies beside a pair of bits that never settles."""
+    h = np.zeros((TANNER.m + 1, TANNER.n + 2), np.uint8)
+    h[:-1, :-2], h[-1, -2:] = TANNER.matrix(), 1
+    received = np.zeros((1, TANNER.n + 2), np.uint8)
+    received[0, -1] = 1
+    assert run(f"{name}:iterations=500", load_code(h), received) == [(STUCK, 500, received[0].tolist())]
+
+
+@pytest.mark.parametrize("code", [IRREGULAR, TANNER], ids=["irregular", "tanner155"])
+@pytest.mark.parametrize("name", RIVALS)
+def test_the_codeword_sent_does_not_matter(name, code):
+    errors, sent = noise(code, 0.06, 300), random_codewords(np.random.default_rng(4), code, 300)
+    decoder = load_decoder(name)
+    plain, shifted = (decoder._run(code, Patterns.of_words(y), words=True) for y in (errors, errors ^ sent))
+    assert 0 < np.count_nonzero(plain.status) < 300
+    assert np.array_equal(shifted.words, plain.words ^ sent)
+    assert np.array_equal(shifted.iterations, plain.iterations)
+    assert np.array_equal(shifted.status == STUCK, plain.status == STUCK)
+
+
+@pytest.mark.parametrize("name", RIVALS)
+def test_other_frames_do_not_matter(name):
+    received = noise(TANNER, 0.06, 200)
+    mixed = noise(TANNER, 0.02, 200, seed=5)
+    mixed[::7] = received[::7]
+    assert run(name, TANNER, mixed)[::7] == run(name, TANNER, received)[::7]
+
+
+@pytest.mark.parametrize("name", RIVALS)
+def test_codewords_take_no_iterations(name):
+    sent = np.vstack([np.zeros(155, np.uint8), *random_codewords(np.random.default_rng(6), TANNER, 1)])
+    assert run(name, TANNER, sent) == [(ZERO, 0, sent[0].tolist()), (OTHER_CODEWORD, 0, sent[1].tolist())]
+    assert run(name, TANNER, sent[:0]) == []
+
+
+@pytest.mark.parametrize("name", RIVALS)
+def test_equivariant_decoders_ignore_the_numbering(name):
+    assert load_decoder(name)._equivariant == (name not in ("bp", "pgdbf"))
+    assert load_decoder(name)._random == (name == "pgdbf")
+    if load_decoder(name)._equivariant:
+        rng = np.random.default_rng(7)
+        rows, columns, received = rng.permutation(TANNER.m), rng.permutation(TANNER.n), noise(TANNER, 0.08, 200)
+        renumbered = run(name, load_code(TANNER.matrix()[rows][:, columns]), received[:, columns])
+        assert renumbered == [(s, i, np.array(word)[columns].tolist()) for s, i, word in run(name, TANNER, received)]
+
+
+@pytest.mark.parametrize(("name", "low", "high"), [("gallager-a", 1.7e-3, 2.3e-3), ("gdbf", 3.9e-3, 5.1e-3)])
+def test_published_error_rates(name, low, high):
+    """At α = 0.02, AFF3CT counts 570 errors in 285,752 frames for Gallager A; GDBF's published rate is about 4.5e-3."""
+    decoder = load_decoder(name)
+    batches = (Patterns.of_words(noise(TANNER, 0.02, 20_000, seed)) for seed in range(10))
+    assert low < np.mean([decoder._run(TANNER, batch).status != ZERO for batch in batches]) < high
+
+
+def test_names_set_parameters():
+    decoder = load_decoder("offset-min-sum:offset=0.15,iterations=5e1")
+    assert (decoder.offset, decoder.max_iterations) == (Fraction(3, 20), 50)
+    assert pickle.loads(pickle.dumps(decoder)) == decoder
+    assert {load_decoder(name).max_iterations for name in RIVALS} == {100}
+    shorter = load_decoder(decoder, iterations=7)
+    assert (shorter.name, shorter.max_iterations) == ("offset-min-sum:offset=0.15,iterations=7", 7)
+    assert load_decoder("gdbf", iterations=7).name == "gdbf"
+
+
+def test_bp_follows_the_channel_unless_its_name_gives_alpha():
+    assert load_decoder("bp").alpha == 0.01
+    assert load_decoder("bp")._for_channel(0.03)._for_channel(0.04).alpha == 0.04
+    assert load_decoder("bp:alpha=0.02")._for_channel(0.03).alpha == 0.02
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("bp:alpha=0.7", "alpha: 0.7 is not a crossover probability"),
+        ("bp:alpha=nan", "alpha: nan is not"),
+        ("bp:alpa=0.1", "did you mean 'alpha'"),
+        ("bp:", "'' is not NAME=VALUE"),
+        ("bp:alpha=0.1:iterations=3", "commas separate"),
+        ("bp:alpha=0.1,alpha=0.2", "alpha is given twice"),
+        ("min-sum:offset=0.5", "'offset' is not known"),
+        ("min-sum:iterations=0", "iterations: 0 is not a whole number"),
+        ("gallager-b:threshold=2.5", "threshold: 2.5 is not a whole number"),
+        ("offset-min-sum:offset=1", r"offset: 1 is not a number in \[0, 1\)"),
+        ("offset-min-sum:offset=0.1234", "at most three decimals"),
+        ("normalised-min-sum:factor=big", "factor: 'big' is not a number"),
+        ("pgdbf:probability=0", "probability: 0 is not a number"),
+        ("normalized-min-sum:factor=0.5", "did you mean 'normalised-min-sum'"),
+    ],
+)
+def test_bad_names(name, message):
+    with pytest.raises(InputError, match=message):
+        load_decoder(name)
+
+
+def test_a_rival_is_no_cascade():
+    with pytest.raises(InputError, match="bp is not a two-bit decoder"):
+        load_cascade("bp")
+
+
+def test_loading_does_not_import_numba():
+    script = "import sys, tbfsearch; tbfsearch.load_decoder('bp'); print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"

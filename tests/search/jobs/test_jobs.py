@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+
+from helpers import tbf
+from tbfsearch import InputError, load_code, load_decoder, save_code
+from tbfsearch.decoding._load import SHIPPED
+from tbfsearch.search.jobs._job import load_job
+from tbfsearch.search.spaces._table import space_of
+
+JOB = 'format = 1\ncode = "tanner155"\n\n[objective]\nalpha = [0.01, 0.02]\n\n[budget]\nevaluations = 1e4\n'
+
+
+@pytest.mark.parametrize("path", sorted(SHIPPED.glob("*.toml")), ids=lambda path: path.stem)
+def test_shipped_jobs_load_by_name(path):
+    assert load_job(path.stem, None, {}).name == path.stem
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        JOB.encode("utf-8-sig"),
+        JOB.encode("utf-16"),
+        JOB.replace("\n", "\r\n").encode(),
+        ("My search, second try\n\n" + JOB).encode(),
+        JOB.replace("\n", ";\n").encode(),
+    ],
+)
+def test_how_a_job_was_saved_changes_nothing(content, tmp_path):
+    (tmp_path / "job.toml").write_bytes(content)
+    job = load_job(tmp_path / "job.toml", None, {})
+    assert (job.code.n, job.alphas, job.evaluations, job.seconds) == (155, [0.01, 0.02], 10_000, np.inf)
+
+
+def test_a_code_file_is_found_beside_the_job(tmp_path):
+    save_code("tanner155", tmp_path / "h.alist")
+    (tmp_path / "job.toml").write_text('code = "h.alist"')
+    assert load_job(tmp_path / "job.toml", None, {}).code == load_code("tanner155")
+
+
+def test_flags_replace_keys():
+    job = load_job("demo", "tanner155", {"cascade.stages": 2, "budget.evaluations": 5, "seed": None})
+    assert (job.code.n, job.stages, job.iterations, job.evaluations, job.seconds) == (155, 2, 60, 5, np.inf)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[objectiv]", "objectiv: no such key; did you mean 'objective'"),
+        ("[objective]\nalfa = 0.01", "objective.alfa: no such key; did you mean 'alpha'"),
+        ("alpha = 0.01", "did you mean 'objective.alpha'"),
+        ("[objective]\nalpha = 0.7", "objective.alpha: 0.7"),
+        ("[objective]\nalpha = []", "objective.alpha: the list is empty"),
+        ("[objective]\nguarantee = 40", "weight: 40 means about"),
+        ('[proposer]\nname = "evolutoin"', "did you mean 'evolution'"),
+        ("[cascade]\nstages = true", "cascade.stages: True"),
+        ("[cascade]\nstages = 5\niterations = 3", "cascade.iterations: 3 is less"),
+        ("[budget]\nminutes = 0", "budget.minutes: 0"),
+        ("[budget]\nminutes = nan", "budget.minutes: nan"),
+        ("budget = 3", "budget: 3 is not a table"),
+        ("format = 2", "format: 2 is newer"),
+        ("[objective]\npareto = true\n[cascade]\nstages = 2", "objective.pareto scores single rules"),
+        ("[objective.traps]\nweight = 3", "objective.traps.max_nodes: is missing"),
+        ('[[rule.cells]]\nstate = "0s"\nn_up = 3\nn_un = 1\nnext = "0s"', "entry 1 names counts that cannot occur"),
+        (
+            '[[rule.cells]]\nstate = "0s"\nnext = "0s"\n[[rule.cells]]\nstate = "1s"\nnext = "0s"',
+            "no next state is left",
+        ),
+        ("seed = ", "is not valid TOML"),
+    ],
+)
+def test_a_bad_job_is_named_before_any_work(text, message, tmp_path):
+    (tmp_path / "job.toml").write_text('code = "tanner155"\n' + text)
+    ran = tbf("search", tmp_path / "job.toml", "--out", tmp_path / "run")
+    assert ran.status == 2
+    assert message in ran.err
+    assert not (tmp_path / "run").exists()
+
+
+def test_an_unknown_job_gets_the_nearest_name():
+    with pytest.raises(InputError, match="did you mean 'demo'"):
+        load_job("dem", None, {})
+
+
+@pytest.mark.parametrize("gamma", [2, 3, 8])
+def test_genomes_are_symmetric_stages_and_back(gamma):
+    space = space_of(gamma, {})
+    for genome in space.random(np.random.default_rng(gamma), 5):
+        assert space.stage(genome).rule.symmetric
+        assert np.array_equal(space.genome(space.stage(genome)), genome)
+
+
+def test_weight_three_has_forty_cells_and_holds_the_published_rules():
+    space, stage = space_of(3, {}), load_decoder("tbfa2").stages[0]
+    assert len(space.names) == 40 + 2
+    assert space.stage(space.genome(stage)) == stage
