@@ -20,6 +20,7 @@ from unittest import mock
 import numpy as np
 
 import tbfsearch as tbf
+from tbfsearch.codes._code import graph_of
 from tbfsearch.decoding._decoder import ZERO
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.decoding.kernel._vectors import WIDTH_VARIABLE, lane_count
@@ -107,7 +108,7 @@ def scalar_decoder():
 
     def decode(code, table, rows):
         results = np.empty(len(rows), np.int32)
-        arrays = [ctypes.c_void_p(array.ctypes.data) for array in (code._checks, table, rows, results)]
+        arrays = [ctypes.c_void_p(array.ctypes.data) for array in (graph_of(code).checks, table, rows, results)]
         library.decode(code.n, code.m, len(rows), rows.shape[1], 30, *arrays)
         return results
 

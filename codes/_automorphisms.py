@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core._arrays import Array
-from ._code import Code
+from ._code import Code, graph_of
 
 # The group is held element by element. Past these limits a subgroup stands in, which saves less and is just as exact.
 MAX_ORDER = 20_000
@@ -38,7 +38,8 @@ def no_symmetry(code: Code) -> Array:
 def _generators(code: Code) -> list[Array]:
     import igraph
 
-    graph = igraph.Graph(code.n + code.m, np.stack([code._variables, code.n + code._checks], axis=1).tolist())
+    tanner = graph_of(code)
+    graph = igraph.Graph(code.n + code.m, np.stack([tanner.variables, code.n + tanner.checks], axis=1).tolist())
     # In a regular graph all nodes look alike to BLISS until it has tried each. The size of a node's neighbourhood
     # tells most of them apart at once, and no automorphism changes it.
     reach = graph.neighborhood_size(range(code.n), order=_radius(code))

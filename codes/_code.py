@@ -6,14 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ..core._arrays import Array
+from ..core._errors import InputError
+from ._graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
 class Code:
-    """A parity-check matrix with `n` columns (variable nodes) and `m` rows (checks). Make one with `load_code`.
-
-    The checks of variable node v, ascending, are `_checks[_column_start[v]:_column_start[v + 1]]` (both int32).
-    """
+    """A parity-check matrix with `n` columns (variable nodes) and `m` rows (checks). Make one with `load_code`."""
 
     n: int
     m: int
@@ -33,32 +32,25 @@ class Code:
         return hash((self.n, self.m, len(self._checks)))
 
     @cached_property
-    def _variables(self) -> Array:
-        """The variable node of each edge, in the order of `_checks`."""
-        return np.repeat(np.arange(self.n, dtype=np.int32), np.diff(self._column_start))
-
-    @cached_property
-    def _row_start(self) -> Array:
-        """The variable nodes of check c, ascending, are `_row_variables[_row_start[c]:_row_start[c + 1]]`."""
-        return np.concatenate([[0], np.cumsum(np.bincount(self._checks, minlength=self.m))]).astype(np.int32)
-
-    @cached_property
-    def _row_variables(self) -> Array:
-        return self._variables[np.argsort(self._checks, kind="stable")]
+    def _graph(self) -> Graph:
+        return Graph(self.n, self.m, self._column_start, self._checks)
 
     @cached_property
     def k(self) -> int:
         """The dimension: n minus the rank of H over GF(2)."""
         from ._rank import rank
 
-        return self.n - rank(self)
+        try:
+            return self.n - rank(self._graph)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
 
     @cached_property
     def girth(self) -> int | None:
         """The length of the shortest cycle of the Tanner graph, or None if it has no cycle."""
         from ._girth import girth
 
-        return girth(self)
+        return girth(self._graph)
 
     @cached_property
     def column_weights(self) -> list[int]:
@@ -73,8 +65,12 @@ class Code:
     def matrix(self) -> Array:
         """H as a dense (m, n) array of uint8."""
         h = np.zeros((self.m, self.n), np.uint8)
-        h[self._checks, self._variables] = 1
+        h[self._checks, self._graph.variables] = 1
         return h
+
+
+def graph_of(code: Code) -> Graph:
+    return code._graph
 
 
 def from_edges(m: int, n: int, rows: Array, columns: Array, name: str = "code") -> Code:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..core._jit import inline, jit
-from ._code import Code
+from ._code import Code, graph_of
 
 _STEPS = 5_000_000  # branches between two returns to Python
 
@@ -31,8 +31,9 @@ def find_codeword(code: Code, weight: int, roots: Array, size: int, tick: Callab
     H must be an array of circulants of that size, so that each codeword has a shift through the first node of any
     block that it meets. `tick` is called now and then with the number of roots that are done.
     """
-    graph = code._column_start, code._checks, code._row_start, code._row_variables
-    watched = _disjoint_checks(code._row_start, code._row_variables, code.n)
+    tanner = graph_of(code)
+    graph = tanner.column_start, tanner.checks, tanner.row_start, tanner.row_variables
+    watched = _disjoint_checks(tanner.row_start, tanner.row_variables, code.n)
     stack = np.zeros((5, weight + 1), np.int32)
     barred, unsatisfied = np.zeros(code.n, np.int32), np.zeros(code.m, np.bool_)
     done = depth = 0

@@ -6,21 +6,21 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..core._jit import jit
-from ._code import Code
+from ._graph import Graph
 
 _STEPS = 20_000_000  # edges followed between two returns to Python
 
 
-def girth(code: Code, progress: Callable[[str], None] = lambda line: None) -> int | None:
+def girth(graph: Graph, progress: Callable[[str], None] = lambda line: None) -> int | None:
     """Search breadth first from each variable node, no deeper than a shorter cycle could reach, then delete it."""
-    start = np.concatenate([code._column_start[:-1], code._row_start + len(code._checks)])
-    neighbours = np.concatenate([code._checks + code.n, code._row_variables])
+    start = np.concatenate([graph.column_start[:-1], graph.row_start + len(graph.checks)])
+    neighbours = np.concatenate([graph.checks + graph.n, graph.row_variables])
     degree = np.diff(start)
     none = shortest = len(degree) + 2
     root = 0
-    while root < code.n and shortest > 4:
-        progress(f"girth: {root:,} of {code.n:,} variable nodes")
-        root, shortest = _search(start, neighbours, degree, root, code.n, shortest)
+    while root < graph.n and shortest > 4:
+        progress(f"girth: {root:,} of {graph.n:,} variable nodes")
+        root, shortest = _search(start, neighbours, degree, root, graph.n, shortest)
     return None if shortest == none else shortest
 
 

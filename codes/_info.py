@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core._errors import InputError, check_integer
-from ._code import Code
+from ._code import Code, graph_of
 from ._load import CodeLike, load_code
 from ._quasi_cyclic import circulant_size
 
@@ -30,11 +30,11 @@ def code_info(
     limit = None if distance is None else check_integer("--distance", distance, 1, MAX_DISTANCE)
     code, report = load_code(code), progress or (lambda line: None)
     try:
-        k = code.n - rank(code, report)
+        k = code.n - rank(graph_of(code), report)
     except InputError as error:
-        report(f"{error}, so it is not computed; it is at least {max(code.n - code.m, 0):,}\n")
+        report(f"{code.name}: {error}, so it is not computed; it is at least {max(code.n - code.m, 0):,}\n")
         k = None
-    info = {"n": code.n, "m": code.m, "k": k, "girth": girth(code, report)}
+    info = {"n": code.n, "m": code.m, "k": k, "girth": girth(graph_of(code), report)}
     weights = {"column_weights": code.column_weights, "row_weights": code.row_weights}
     return info | weights | ({} if limit is None else _distance(code, limit, k != 0, report))
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core._arrays import Array
-from ._code import Code, from_edges
+from ._code import Code, from_edges, graph_of
 
 BUILT_IN = {
     "tanner155": (31, [[1, 2, 4, 8, 16], [5, 10, 20, 9, 18], [25, 19, 7, 14, 28]]),
@@ -38,7 +38,8 @@ def lift(size: int, table: Array) -> tuple[Array, Array]:
 
 def circulant_size(code: Code, *, single: bool = False) -> int:
     """The largest size for which H is an array of circulants; if `single`, of circulants of weight at most 1."""
-    rows, columns = code._checks.astype(np.int64), code._variables.astype(np.int64)
+    graph = graph_of(code)
+    rows, columns = graph.checks.astype(np.int64), graph.variables.astype(np.int64)
     common = math.gcd(code.n, code.m, len(rows))
     for size in (size for size in range(common, 1, -1) if common % size == 0):
         blocks = rows // size * code.n + columns // size
@@ -51,5 +52,6 @@ def circulant_size(code: Code, *, single: bool = False) -> int:
 def shift_table(code: Code, size: int) -> Array:
     """The inverse of `expand`."""
     table = np.full((code.m // size, code.n // size), -1)
-    table[code._checks // size, code._variables // size] = (code._variables - code._checks) % size
+    graph = graph_of(code)
+    table[graph.checks // size, graph.variables // size] = (graph.variables - graph.checks) % size
     return table

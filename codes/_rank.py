@@ -11,21 +11,19 @@ import numpy as np
 from ..core._arrays import Array
 from ..core._errors import InputError
 from ..core._jit import jit
-from ._code import Code
+from ._graph import Graph
 
 MAX_CORE = 40_000  # 400 MB of bits
 _STRIP = 512  # candidates carried through the sparse part at once
 _BLOCK = 64  # dense rows eliminated together, so that they stay in the cache
 
 
-def rank(code: Code, progress: Callable[[str], None] = lambda line: None) -> int:
+def rank(graph: Graph, progress: Callable[[str], None] = lambda line: None) -> int:
     """Exact: the random choices decide only how many rounds it takes."""
-    order, pivots = _peel(code._column_start, code._checks, code._row_start, code._row_variables)
+    order, pivots = _peel(graph.column_start, graph.checks, graph.row_start, graph.row_variables)
     core = order[pivots < 0]
     if len(core) > MAX_CORE:
-        raise InputError(
-            f"{code.name}: k needs a dense elimination of {len(core):,} rows, above the limit of {MAX_CORE:,}"
-        )
+        raise InputError(f"k needs a dense elimination of {len(core):,} rows, above the limit of {MAX_CORE:,}")
     # A candidate is a row of bits, its values on the core. The candidates span every dependency.
     index = np.arange(len(core))
     candidates = np.zeros((len(core), len(core) // 64 + 1), np.uint64)
@@ -34,14 +32,14 @@ def rank(code: Code, progress: Callable[[str], None] = lambda line: None) -> int
     while len(candidates):
         # Random sums of the equations stand in for all of them, until no candidate violates any.
         width = len(candidates) // 64 + 2
-        sum_of = rng.integers(0, 64 * width, (code.n, 3))
+        sum_of = rng.integers(0, 64 * width, (graph.n, 3))
         rows = np.zeros((len(candidates), width + candidates.shape[1]), np.uint64)
         rows[:, width:] = candidates
         violated = False
         for first in range(0, len(rows), _STRIP):
             progress(f"rank: reducing {first:,} of {len(rows):,} rows")
             strip = rows[first : first + _STRIP]
-            violated |= _evaluate(code._column_start, code._checks, code.m, order, pivots, sum_of, strip, width)
+            violated |= _evaluate(graph.column_start, graph.checks, graph.m, order, pivots, sum_of, strip, width)
         if not violated:
             break
         leads = np.full(len(rows), -1)

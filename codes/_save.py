@@ -11,7 +11,7 @@ import numpy as np
 from ..core._arrays import Array
 from ..core._errors import InputError, check_choice
 from ..core._files import MAX_BYTES, StrPath, write_file
-from ._code import Code
+from ._code import Code, graph_of
 from ._load import CodeLike, load_code
 from ._quasi_cyclic import circulant_size, shift_table
 
@@ -46,9 +46,10 @@ def _flags(format: str, orientation: str, *, needed: bool) -> str:
 
 
 def _alist(code: Code) -> str:
-    weights = [np.diff(code._column_start).tolist(), np.diff(code._row_start).tolist()]
+    graph = graph_of(code)
+    weights = [np.diff(graph.column_start).tolist(), np.diff(graph.row_start).tolist()]
     head = _lines([(code.n, code.m), map(max, weights), *weights])
-    halves = _lists(code._column_start, code._checks) + _lists(code._row_start, code._row_variables)
+    halves = _lists(graph.column_start, graph.checks) + _lists(graph.row_start, graph.row_variables)
     return _flags("alist", "columns", needed=code.m >= code.n or code.n <= 3) + head + halves
 
 
@@ -70,9 +71,10 @@ def _qc(code: Code) -> str:
 
 
 def _mtx(code: Code) -> str:
-    entries = zip((code._checks + 1).tolist(), (code._variables + 1).tolist(), repeat(1))
+    graph = graph_of(code)
+    entries = zip((graph.checks + 1).tolist(), (graph.variables + 1).tolist(), repeat(1))
     banner = "%%MatrixMarket matrix coordinate integer general\n"
-    return banner + _lines([(code.m, code.n, len(code._checks))]) + _lines(entries)
+    return banner + _lines([(code.m, code.n, len(graph.checks))]) + _lines(entries)
 
 
 def _matrix(code: Code) -> Array:
@@ -95,8 +97,9 @@ def _binary(code: Code, format: str) -> bytes:
     import scipy.sparse
 
     file = io.BytesIO()
-    ones = np.ones(len(code._checks), np.uint8)
-    h = scipy.sparse.csc_array((ones, code._checks, code._column_start), shape=(code.m, code.n))
+    graph = graph_of(code)
+    ones = np.ones(len(graph.checks), np.uint8)
+    h = scipy.sparse.csc_array((ones, graph.checks, graph.column_start), shape=(code.m, code.n))
     if format == "npy":
         np.save(file, _matrix(code))
     elif format == "npz":

@@ -1,8 +1,9 @@
 """Rules, cascades, kernels and the comparison decoders."""
 
-from ._cascade import Cascade, Stage
+from ._cascade import Cascade
 from ._decode import Decoded, TraceStep, decode
 from ._load import load_decoder
+from ._stage import Stage
 from .table._rule import Rule
 
 __all__ = ["Cascade", "Decoded", "Rule", "Stage", "TraceStep", "decode", "load_decoder"]

@@ -1,37 +1,17 @@
-"""Stages and cascades."""
+"""A cascade of stages."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from ..codes._code import Code
-from ..core._errors import InputError, check_choice, check_integer
-from ..core._files import StrPath
-from ._decoder import MAX_ITERATIONS, Outcome
+from ..core._errors import InputError, check_integer
+from ..core._files import StrPath, write_file
+from ._decoder import Outcome
 from ._patterns import Patterns
-from .table._rule import MAX_GAMMA, MIN_GAMMA, Rule
-
-START_VARIABLES = ("strong", "weak")
-START_CHECKS = ("previous", "new")
-MAX_STAGES = 2000
-
-
-@dataclass(frozen=True)
-class Stage:
-    """A rule, its iteration limit, and how the variable nodes and checks start."""
-
-    rule: Rule
-    max_iterations: int = 30
-    start_variables: str = "strong"
-    start_checks: str = "previous"
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.rule, Rule):
-            object.__setattr__(self, "rule", Rule(self.rule))
-        limit = check_integer("max_iterations", self.max_iterations, 1, MAX_ITERATIONS)
-        object.__setattr__(self, "max_iterations", limit)
-        check_choice("start_variables", self.start_variables, START_VARIABLES)
-        check_choice("start_checks", self.start_checks, START_CHECKS)
+from ._stage import MAX_STAGES, Stage
+from .files._json import to_json
+from .table._rule import MAX_GAMMA, MIN_GAMMA, asymmetry
 
 
 @dataclass(frozen=True)
@@ -69,9 +49,7 @@ class Cascade:
 
     def save(self, path: StrPath) -> None:
         """Write the decoder file."""
-        from .files._json import save_cascade
-
-        save_cascade(self, path)
+        write_file(path, to_json(self.stages, self.name, self.notes))
 
     @property
     def _cost(self) -> float:
@@ -87,15 +65,7 @@ class Cascade:
                 f"but {code.name} has column weight {code.column_weights[0]}"
             )
         if all_zero:
-            self._check_symmetric()
-
-    def _check_symmetric(self) -> None:
-        for index, stage in enumerate(self.stages):
-            if not stage.rule.symmetric:
-                raise InputError(
-                    f"{self.name}: stage {index} does not treat 0 and 1 alike, so results on the all-zero codeword "
-                    f"would be wrong: {stage.rule._asymmetry()}"
-                )
+            check_symmetric(self)
 
     def _run(self, code: Code, patterns: Patterns, *, seed: int = 0, words: bool = False) -> Outcome:
         from .table._sliced import run_cascade
@@ -112,3 +82,12 @@ def regular_weight(code: Code) -> int:
             f"two-bit rules need all columns to have one weight, from {MIN_GAMMA} to {MAX_GAMMA}"
         )
     return weights[0]
+
+
+def check_symmetric(cascade: Cascade) -> None:
+    for index, stage in enumerate(cascade.stages):
+        if not stage.rule.symmetric:
+            raise InputError(
+                f"{cascade.name}: stage {index} does not treat 0 and 1 alike, so results on the all-zero codeword "
+                f"would be wrong: {asymmetry(stage.rule)}"
+            )

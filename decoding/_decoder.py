@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..codes._code import Code
+from ..codes._code import Code, graph_of
 from ..core._arrays import Array
 from ._patterns import Patterns
 
@@ -23,7 +23,7 @@ class Outcome:
 
 
 class Decoder(Protocol):
-    """A frozen dataclass that decodes batches. Only `name` is public."""
+    """A frozen dataclass that decodes batches. Only `name` is public; other folders use the functions below."""
 
     @property
     def name(self) -> str: ...
@@ -48,3 +48,28 @@ class Decoder(Protocol):
 
     def _run(self, code: Code, patterns: Patterns, *, seed: int = 0, words: bool = False) -> Outcome:
         """Decode received words, without holding the GIL. `seed` (below 2**63) matters only to a random decoder."""
+
+
+def run_decoder(decoder: Decoder, code: Code, patterns: Patterns, *, seed: int = 0, words: bool = False) -> Outcome:
+    return decoder._run(code, patterns, seed=seed, words=words)
+
+
+def check_decoder(decoder: Decoder, code: Code, *, all_zero: bool) -> None:
+    decoder._check(code, all_zero=all_zero)
+
+
+def for_channel(decoder: Decoder, alpha: float) -> Decoder:
+    return decoder._for_channel(alpha)
+
+
+def is_equivariant(decoder: Decoder) -> bool:
+    return decoder._equivariant
+
+
+def is_random(decoder: Decoder) -> bool:
+    return decoder._random
+
+
+def iteration_nanoseconds(decoder: Decoder, code: Code) -> float:
+    """The rough cost of one iteration of one frame."""
+    return decoder._cost * len(graph_of(code).checks)

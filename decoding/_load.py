@@ -6,8 +6,9 @@ from pathlib import Path
 from ..codes._code import Code
 from ..core._errors import InputError, check_integer, suggest
 from ..core._files import StrPath, read_text
-from ._cascade import Cascade, Stage, regular_weight
+from ._cascade import Cascade, regular_weight
 from ._decoder import MAX_ITERATIONS, Decoder
+from ._stage import Stage
 from .files._csv import find_header, from_csv
 from .files._json import from_json
 from .rivals._names import RIVALS, is_rival_name, parse_rival, with_iterations
@@ -74,6 +75,6 @@ def _read(path: Path) -> Cascade:
             return from_csv(text, header, path.stem)
         if "{" not in text:
             raise InputError("not a decoder file: it is neither a JSON object nor CSV with the header of `tbf export`")
-        return from_json(text, path.stem)
+        return Cascade(*from_json(text, path.stem))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

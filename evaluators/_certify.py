@@ -12,7 +12,12 @@ from ..codes._code import Code
 from ..codes._load import CodeLike, load_code
 from ..core._errors import InputError, check_integer
 from ..core._files import StrPath
-from ..decoding._decoder import Decoder
+from ..decoding._decoder import (
+    Decoder,
+    check_decoder,
+    is_random,
+    run_decoder,
+)
 from ..decoding._load import DecoderLike, load_decoder
 from ..executors._digest import digest
 from ..executors._executor import Executor
@@ -69,12 +74,12 @@ def certify(
     """
     code = load_code(code)
     decoder = load_decoder(decoder, code)
-    decoder._check(code, all_zero=True)
+    check_decoder(decoder, code, all_zero=True)
     check_integer("weight", weight, 1, code.n)
     check_integer("examples", examples, 0)
     check_countable(code, weight)
     say = progress or (lambda line: None)
-    if decoder._random:
+    if is_random(decoder):
         say(f"{decoder.name} is random: each pattern is decoded once, and another try may end otherwise.\n")
     orbits = orbits_of(code, decoder, symmetry)
     identity = {"code": digest(code), "decoder": digest(decoder)}
@@ -137,7 +142,7 @@ def announce(
     for batch in range(12):  # the first one compiles, and is not counted
         sample = draw_weights(code.n, np.array([weight]), np.array([size := 2 * size]), batch)
         began = time.perf_counter()
-        decoder._run(code, sample)
+        run_decoder(decoder, code, sample)
         spent = time.perf_counter() - began
         if batch and spent > 0.1:
             break

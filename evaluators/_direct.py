@@ -6,7 +6,11 @@ from contextlib import closing
 import numpy as np
 
 from ..codes._code import Code
-from ..decoding._decoder import Decoder
+from ..decoding._decoder import (
+    Decoder,
+    for_channel,
+    run_decoder,
+)
 from ..executors._executor import Executor, Result
 from ._noise import draw_channel, draw_labels, stream
 from ._point import FerPoint, clopper_pearson
@@ -38,7 +42,7 @@ def direct_fer(
     progress: Callable[[str], None],
 ) -> FerPoint:
     """Decode `frames` frames, or stop after the task that brings the failures to `errors`."""
-    shared = code, decoder._for_channel(alpha), alpha, seed
+    shared = code, for_channel(decoder, alpha), alpha, seed
     batches = _batches(code.n, alpha, frames)
     (first,) = executor.map(_decode_batches, shared, [([next(batches)], 0, 1)])
     total = first["tally"].copy()
@@ -100,5 +104,5 @@ def _decode_batches(code: Code, decoder: Decoder, alpha: float, seed: int, task:
         patterns = draw_channel(code.n, alpha, size, key)
         if parts > 1:  # a batch is sorted by weight, so a fair part is a random one
             patterns = patterns.take(np.flatnonzero(draw_labels(size, parts, stream(key, "parts")) == part))
-        total += tally(decoder, decoder._run(code, patterns, seed=stream(key, "decoder", part)))
+        total += tally(decoder, run_decoder(decoder, code, patterns, seed=stream(key, "decoder", part)))
     return {"tally": total}

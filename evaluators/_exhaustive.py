@@ -10,7 +10,12 @@ import numpy as np
 from ..codes._automorphisms import automorphisms, no_symmetry
 from ..codes._code import Code
 from ..core._arrays import Array
-from ..decoding._decoder import ZERO, Decoder
+from ..decoding._decoder import (
+    ZERO,
+    Decoder,
+    is_equivariant,
+    run_decoder,
+)
 from ..decoding._patterns import Patterns
 from ..executors._executor import Executor, Result
 from ._noise import stream
@@ -29,7 +34,7 @@ class Census:
 
 def orbits_of(code: Code, decoder: Decoder, symmetry: bool = True) -> Orbits:
     """The orbits on which this decoder is sure to behave alike."""
-    return Orbits(automorphisms(code) if symmetry and decoder._equivariant else no_symmetry(code))
+    return Orbits(automorphisms(code) if symmetry and is_equivariant(decoder) else no_symmetry(code))
 
 
 def part_size(code: Code, decoder: Decoder) -> int:
@@ -68,7 +73,9 @@ def _decode_parts(code: Code, decoder: Decoder, orbits: Orbits, task: tuple[int,
     failing = np.zeros((0, weight), np.int32)
     for prefixes in parts:
         rows, sizes = orbits.representatives(prefixes, weight)
-        outcome = decoder._run(code, Patterns.of_rows(rows), seed=stream("exhaustive", weight, *prefixes[0].tolist()))
+        outcome = run_decoder(
+            decoder, code, Patterns.of_rows(rows), seed=stream("exhaustive", weight, *prefixes[0].tolist())
+        )
         total += tally(decoder, outcome, copies=sizes)
         decoded += tally(decoder, outcome)
         failing = np.concatenate([failing, rows[np.flatnonzero(outcome.status != ZERO)[: examples - len(failing)]]])

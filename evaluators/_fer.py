@@ -7,6 +7,9 @@ import numpy as np
 from ..codes._load import CodeLike, load_code
 from ..core._errors import InputError, check_alpha, check_choice, check_integer
 from ..core._files import StrPath
+from ..decoding._decoder import (
+    check_decoder,
+)
 from ..decoding._load import DecoderLike, load_decoder
 from ..executors._digest import digest
 from ..executors._open import open_run
@@ -49,7 +52,7 @@ def fer(
     if not loaded or not alphas:
         raise InputError("at least one decoder and one alpha are needed")
     for decoder in loaded:
-        decoder._check(code, all_zero=True)
+        check_decoder(decoder, code, all_zero=True)
     check_choice("method", method, METHODS)
     seed = check_integer("seed", seed, 0)
     if frames is None:

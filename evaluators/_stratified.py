@@ -7,7 +7,12 @@ import numpy as np
 
 from ..codes._code import Code
 from ..core._arrays import Array
-from ..decoding._decoder import Decoder
+from ..decoding._decoder import (
+    Decoder,
+    for_channel,
+    is_random,
+    run_decoder,
+)
 from ..executors._executor import Executor, Result
 from ._exhaustive import census, orbits_of
 from ._noise import draw_weights, stream, weight_probabilities
@@ -79,7 +84,7 @@ class Survey:
             if not shares.any():
                 return "exact"
             counts = top_up(shares, rates.frames, min(max(_FIRST_ROUND, done // 2), frames - done))
-            if not self._decoder._random:
+            if not is_random(self._decoder):
                 self._enumerate(rates.frames + counts, counts, frames - int(counts.sum()), progress)
             self._sample(counts * ~self._exact)
 
@@ -150,7 +155,7 @@ def stratified_fer(
 ) -> list[FerPoint]:
     """One survey serves all α, except for a decoder that is told α."""
     points: dict[float, FerPoint] = {}
-    tuned = [decoder._for_channel(alpha) for alpha in alphas]
+    tuned = [for_channel(decoder, alpha) for alpha in alphas]
     for variant in dict.fromkeys(tuned):
         own = [alpha for alpha, other in zip(alphas, tuned, strict=True) if other == variant]
         survey = Survey(executor, code, variant, stream("stratified", seed))
@@ -162,6 +167,6 @@ def stratified_fer(
 def _sample(code: Code, decoder: Decoder, task: tuple[int, list[tuple[int, int]]]) -> Result:
     key, groups = task
     weights, counts = np.array(groups).T
-    outcome = decoder._run(code, draw_weights(code.n, weights, counts, key), seed=stream(key, "decoder"))
+    outcome = run_decoder(decoder, code, draw_weights(code.n, weights, counts, key), seed=stream(key, "decoder"))
     parts = (slice(end - count, end) for end, count in zip(np.cumsum(counts), counts, strict=True))
     return {"tallies": np.array([tally(decoder, outcome, part) for part in parts])}

@@ -6,7 +6,13 @@ from ..codes._code import Code
 from ..core._arrays import Array
 from ..core._jit import jit
 from ..decoding._cascade import Cascade
-from ..decoding._decoder import OTHER_CODEWORD, ZERO, Decoder, Outcome
+from ..decoding._decoder import (
+    OTHER_CODEWORD,
+    ZERO,
+    Decoder,
+    Outcome,
+    iteration_nanoseconds,
+)
 
 # A tally is a row of these counts, followed by the frames that each stage corrected.
 FRAMES, FAILURES, MISCORRECTIONS, ITERATIONS, CORRECTED = range(5)
@@ -46,7 +52,7 @@ def _add_up(status: Array, iterations: Array, stage: Array, copies: Array, row: 
 
 def frames_a_task(code: Code, decoder: Decoder, mean_iterations: float) -> int:
     """A second's worth, or two. No clock is read, so the same run always has the same tasks."""
-    return max(512, int(_TASK_NANOSECONDS / (10 + decoder._cost * len(code._checks) * mean_iterations)))
+    return max(512, int(_TASK_NANOSECONDS / (10 + iteration_nanoseconds(decoder, code) * mean_iterations)))
 
 
 def frames_a_batch(mean_weight: float) -> int:

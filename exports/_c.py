@@ -1,8 +1,9 @@
 """A cascade as one C99 file."""
 
-from ..codes._code import Code
+from ..codes._code import Code, graph_of
 from ..core._arrays import Array
-from ..decoding._cascade import Cascade, Stage
+from ..decoding._cascade import Cascade
+from ..decoding._stage import Stage
 from ..decoding.table._rule import STATES
 from ._source import fill, in_comment, settings
 
@@ -15,7 +16,7 @@ def to_c(cascade: Cascade, code: Code | None) -> str:
     )
     if code is None:
         return text
-    columns = code._checks.reshape(code.n, cascade.gamma).tolist()
+    columns = graph_of(code).checks.reshape(code.n, cascade.gamma).tolist()
     checks = "\n".join(f"    {', '.join(map(str, column))}," for column in columns)
     return text + "\n" + fill("code.c", name=in_comment(code.name), n=code.n, m=code.m, checks=checks)
 

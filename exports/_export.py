@@ -7,6 +7,9 @@ from pathlib import Path
 from ..codes._load import CodeLike, load_code
 from ..core._errors import InputError, check_choice, check_integer
 from ..core._files import StrPath, write_file
+from ..decoding._decoder import (
+    check_decoder,
+)
 from ..decoding._load import DecoderLike, load_cascade
 from ..decoding.files._csv import to_csv
 from ..decoding.files._json import to_json
@@ -34,7 +37,7 @@ def export(
     graph = None if code is None else load_code(code)
     cascade = load_cascade(decoder, graph)
     if graph is not None:
-        cascade._check(graph, all_zero=False)
+        check_decoder(cascade, graph, all_zero=False)
 
     if format == "c":
         files = {path: to_c(cascade, graph)}
@@ -48,8 +51,10 @@ def export(
             path.with_name(f"{stem}_tb.v"): testbench_verilog(cascade, graph, vector_path.name),
             vector_path: sample_vectors(cascade, graph, vectors, seed),
         }
+    elif format == "json":
+        files = {path: to_json(cascade.stages, cascade.name, cascade.notes)}
     else:
-        files = {path: {"json": to_json, "csv": to_csv, "latex": to_latex, "verilog": node_verilog}[format](cascade)}
+        files = {path: {"csv": to_csv, "latex": to_latex, "verilog": node_verilog}[format](cascade)}
     for target, text in files.items():
         write_file(target, text)
     return list(files)

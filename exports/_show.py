@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..core._errors import InputError
-from ..decoding._cascade import Cascade, Stage
+from ..decoding._cascade import Cascade
 from ..decoding._load import DecoderLike, load_cascade
+from ..decoding._stage import Stage
 from ..decoding.files._csv import COUNTS
 from ..decoding.files._json import STAGE_OPTIONS, to_document
 from ..decoding.table._published import parallel_bit_flipping
-from ..decoding.table._rule import STATES, count_triples
+from ..decoding.table._rule import STATES, asymmetry, count_triples
 from ._source import settings
 
 
@@ -32,7 +33,7 @@ def show(decoder: DecoderLike, *, against: DecoderLike | None = None) -> str:
     for index, stage in enumerate(cascade.stages):
         lines += ["", f"Stage {index}: {settings(stage)}"]
         if not stage.rule.symmetric:
-            lines.append(f"Not symmetric: {stage.rule._asymmetry()}")
+            lines.append(f"Not symmetric: {asymmetry(stage.rule)}")
         partner = _partner(other, index) if other else None
         if other and partner is not None:
             lines.append(f"Against stage {partner}: {_summary(stage, other.stages[partner])}")
@@ -46,7 +47,7 @@ def show(decoder: DecoderLike, *, against: DecoderLike | None = None) -> str:
 def show_document(decoder: DecoderLike, against: DecoderLike | None) -> dict[str, Any]:
     """What `show` says, for `--json`: a decoder file without its notes, and the differences."""
     cascade, other = _load(decoder, against)
-    document = to_document(Cascade(cascade.stages, cascade.name))
+    document = to_document(cascade.stages, cascade.name, {})
     document["symmetric"] = all(stage.rule.symmetric for stage in cascade.stages)
     if other:
         differences = [

@@ -5,7 +5,7 @@ from importlib.resources import files
 from urllib.parse import quote
 
 from .. import __version__
-from ..decoding._cascade import Stage
+from ..decoding._stage import Stage
 
 
 def fill(template: str, **values: object) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..codes._code import Code
+from ..codes._code import Code, graph_of
 from ..core._arrays import Array
 from ..decoding._cascade import Cascade
 from ..decoding.table._reference import reference_decode
@@ -34,7 +34,7 @@ def _codeword_basis(code: Code) -> list[int]:
     """Independent codewords as bit masks: a basis of the code, shortened to its first `_MAX_COLUMNS` positions."""
     pivots: dict[int, tuple[int, int]] = {}
     basis = []
-    for variable, checks in enumerate(code._checks.reshape(code.n, -1)[:_MAX_COLUMNS].tolist()):
+    for variable, checks in enumerate(graph_of(code).checks.reshape(code.n, -1)[:_MAX_COLUMNS].tolist()):
         syndrome, word = sum(1 << check for check in checks), 1 << variable
         while pivot := pivots.get(syndrome.bit_length()):
             syndrome, word = syndrome ^ pivot[0], word ^ pivot[1]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import product
 from textwrap import fill as wrap
 
-from ..codes._code import Code
+from ..codes._code import Code, graph_of
 from ..decoding._cascade import Cascade
 from ..decoding.files._csv import COUNTS
 from ..decoding.table._rule import count_triples
@@ -19,7 +19,7 @@ def node_verilog(cascade: Cascade) -> str:
 
 
 def decoder_verilog(cascade: Cascade, code: Code) -> str:
-    columns = code._checks.reshape(code.n, cascade.gamma).tolist()
+    columns = graph_of(code).checks.reshape(code.n, cascade.gamma).tolist()
     rows: list[list[str]] = [[] for _ in range(code.m)]
     for variable, column in enumerate(columns):
         for check in column:

@@ -6,7 +6,12 @@ from numbers import Real
 
 from ..codes._code import Code
 from ..core._errors import InputError
-from ..decoding._decoder import Decoder
+from ..decoding._decoder import (
+    Decoder,
+    check_decoder,
+    for_channel,
+    iteration_nanoseconds,
+)
 from ..evaluators._noise import stream
 from ..evaluators._point import FerPoint
 from ..evaluators._stratified import Survey
@@ -39,10 +44,10 @@ def measure_curve(
     A limit on frames would not bound the time: a frame that fails can cost a thousand times more than one that does
     not. A decoder that is told α has a survey for each; the high α go first, and leave what they do not need.
     """
-    decoder._check(code, all_zero=True)
+    check_decoder(decoder, code, all_zero=True)
     groups: dict[Decoder, list[float]] = {}
     for alpha in sorted(alphas, reverse=True):
-        groups.setdefault(decoder._for_channel(alpha), []).append(alpha)
+        groups.setdefault(for_channel(decoder, alpha), []).append(alpha)
     points: dict[float, FerPoint] = {}
     for index, (variant, own) in enumerate(groups.items()):
         survey = Survey(executor, code, variant, stream("stratified", seed))
@@ -59,4 +64,4 @@ def measure_curve(
 
 def _seconds(code: Code, decoder: Decoder, survey: Survey) -> float:
     frames, iterations = float(survey.decoded[FRAMES]), float(survey.decoded[ITERATIONS])
-    return 1e-9 * (frames * _FRAME_NANOSECONDS + iterations * decoder._cost * len(code._checks))
+    return 1e-9 * (frames * _FRAME_NANOSECONDS + iterations * iteration_nanoseconds(decoder, code))

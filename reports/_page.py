@@ -13,7 +13,7 @@ from typing import Any
 from .. import __version__
 from ..core._errors import InputError
 from ..core._files import StrPath, write_file
-from ..decoding.files._csv import _protect
+from ..decoding.files._csv import protect
 from ._figure import Drawing, render
 
 PAGE, FORMAT = "report.html", 1
@@ -106,4 +106,4 @@ def to_csv(rows: Sequence[Mapping[str, Any]]) -> str:
 
 def _as_text(name: str) -> str:
     """A plain name as it is, and any other as in a decoder's CSV file."""
-    return name if re.fullmatch(r"[^\W\d_]([\w .()/-]|, ?(?=\w))*", name) else _protect(name)
+    return name if re.fullmatch(r"[^\W\d_]([\w .()/-]|, ?(?=\w))*", name) else protect(name)

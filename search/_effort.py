@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..codes._code import graph_of
 from ..core._arrays import Array
 from ..decoding._patterns import Patterns
 from ..decoding.table._reference import count_checks, stage_steps
@@ -30,7 +31,7 @@ class Effort:
 
 def effort(context: Context, growth: float) -> Effort:
     """`growth` is 1 for a round of about three core-seconds. Breeding grows faster than the pool."""
-    job, edges = context.job, len(context.code._checks)
+    job, edges = context.job, len(graph_of(context.code).checks)
     speed = 2304 * 16 / (edges * (job.space.gamma + 1) ** 2)  # against qc768
     rules = _OPTUNA_ROUND.get(job.proposer) or np.clip(_ROUND * speed**0.75, 1500, 50_000)
     rules = job.round or rules
@@ -60,7 +61,7 @@ def probabilities(context: Context) -> Array:
 def focus(context: Context, genome: Array, limit: int, failing: Patterns) -> Array:
     """A weight for each gene, which grows with the visits to its cell while this rule decodes a few hard patterns."""
     code, space = context.code, context.job.space
-    stage, checks = space.stage(genome, min(limit, 8)), code._checks.reshape(code.n, space.gamma)
+    stage, checks = space.stage(genome, min(limit, 8)), graph_of(code).checks.reshape(code.n, space.gamma)
     visits = np.zeros(stage.rule.table.shape)
     for word in failing.between(0, 4).words(code.n):
         for step in stage_steps(code, stage, word):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..codes._code import Code
+from ..codes._code import Code, graph_of
 from ..decoding._cascade import Cascade
 from ..decoding._load import load_cascade
 from ..evaluators._certify import certify_on
@@ -39,7 +39,7 @@ def evidence(context: Context, found: Cascade, progress: Callable[[str], None]) 
     if job.code is None:
         return scores
     code, executor = job.code, context.executor
-    frames = int(min(_EDGE_FRAMES / len(code._checks), 1e8))
+    frames = int(min(_EDGE_FRAMES / len(graph_of(code).checks), 1e8))
 
     def points(decoder: Cascade) -> list[dict[str, Any]]:
         return [

@@ -7,7 +7,10 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..decoding._cascade import Cascade
-from ..decoding._decoder import ZERO
+from ..decoding._decoder import (
+    ZERO,
+    run_decoder,
+)
 from ..decoding._patterns import Patterns
 from ..evaluators._exhaustive import orbits_of
 from ..evaluators._noise import draw_channel
@@ -43,14 +46,14 @@ class ThreeScores:
         cascades = [Cascade([race.space.stage(genome, race.limit)]) for genome in batch.genomes]
         fers = race(Batch(batch.genomes))["losses"] * self.scale
         guarantees = [-self._guaranteed(cascade) for cascade in cascades]
-        iterations = [cascade._run(race.code, self.noise).iterations.mean() for cascade in cascades]
+        iterations = [run_decoder(cascade, race.code, self.noise).iterations.mean() for cascade in cascades]
         return {"losses": np.c_[fers, guarantees, iterations]}
 
     def _guaranteed(self, cascade: Cascade) -> int:
         for weight in range(1, self.weight + 1):
             for part in self.orbits.parts(weight, 30_000):
                 patterns = Patterns.of_rows(self.orbits.representatives(part, weight)[0])
-                if (cascade._run(self.race.code, patterns).status != ZERO).any():
+                if (run_decoder(cascade, self.race.code, patterns).status != ZERO).any():
                     return weight - 1
         return self.weight
 

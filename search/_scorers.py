@@ -10,7 +10,7 @@ import numpy as np
 from ..codes._code import Code
 from ..core._arrays import Array
 from ..core._errors import InputError
-from ..decoding._cascade import Stage
+from ..decoding._stage import Stage
 from ..executors._executor import Result
 from .spaces._table import Space
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..core._arrays import Array
-from ..decoding._cascade import Stage
+from ..decoding._stage import Stage
 from ..evaluators.trapping._score import trap_loss
 from ._breed import Scores, breed_to_the_end
 from ._context import Context

@@ -10,8 +10,9 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from ...core._errors import InputError, check_choice, check_integer
-from .._cascade import MAX_STAGES, START_CHECKS, START_VARIABLES, Cascade, Stage
+from .._cascade import Cascade
 from .._decoder import MAX_ITERATIONS
+from .._stage import MAX_STAGES, START_CHECKS, START_VARIABLES, Stage
 from ..table._rule import MAX_GAMMA, MIN_GAMMA, STATES, Rule, count_triples
 from ._json import STAGE_OPTIONS
 
@@ -26,7 +27,7 @@ def to_csv(cascade: Cascade) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_COLUMNS)
     for index, stage in enumerate(cascade.stages):
-        settings = [*(getattr(stage, key) for key in STAGE_OPTIONS), "" if index else _protect(cascade.name)]
+        settings = [*(getattr(stage, key) for key in STAGE_OPTIONS), "" if index else protect(cascade.name)]
         for counts in count_triples(cascade.gamma).tolist():
             states = [STATES[state] for state in stage.rule.table[:, *counts]]
             writer.writerow([FORMAT, cascade.gamma, index, *counts, *states, *settings])
@@ -34,7 +35,7 @@ def to_csv(cascade: Cascade) -> str:
     return text.getvalue()
 
 
-def _protect(name: str) -> str:
+def protect(name: str) -> str:
     """The name as a cell that no spreadsheet computes, whichever separator it splits the line at."""
     if re.fullmatch(r"[^\W\d_]([\w .()+-]*[\w.()+-])?", name):
         return name

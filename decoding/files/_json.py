@@ -2,28 +2,35 @@
 
 import json
 import re
+from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...core._errors import InputError
-from ...core._files import StrPath, write_file
-from .._cascade import Cascade, Stage
+from .._stage import Stage
 from ..table._rule import Rule
 
 FORMAT = 1
 STAGE_OPTIONS = ("max_iterations", "start_variables", "start_checks")
 
 
-def to_document(cascade: Cascade) -> dict[str, Any]:
-    stages = [
-        {**{key: getattr(stage, key) for key in STAGE_OPTIONS}, "table": stage.rule.table.tolist()}
-        for stage in cascade.stages
+class Contents(NamedTuple):
+    """The arguments of a `Cascade`."""
+
+    stages: list[Stage]
+    name: str
+    notes: dict[str, Any]
+
+
+def to_document(stages: Sequence[Stage], name: str, notes: Mapping[str, Any]) -> dict[str, Any]:
+    entries = [
+        {**{key: getattr(stage, key) for key in STAGE_OPTIONS}, "table": stage.rule.table.tolist()} for stage in stages
     ]
-    own = {"format": FORMAT, "name": cascade.name, "gamma": cascade.gamma}
-    return {**own, **cascade.notes, **own, "stages": stages}
+    own = {"format": FORMAT, "name": name, "gamma": stages[0].rule.gamma}
+    return {**own, **notes, **own, "stages": entries}
 
 
-def from_document(document: object, default_name: str) -> Cascade:
+def from_document(document: object, default_name: str) -> Contents:
     if isinstance(document, dict) and (version := document.get("format", FORMAT)) != FORMAT:
         raise InputError(f"format: {version!r} is not {FORMAT}, the version that this release reads")
     if not isinstance(document, dict) or not isinstance(document.get("stages"), list) or "format" not in document:
@@ -36,10 +43,9 @@ def from_document(document: object, default_name: str) -> Cascade:
             raise InputError(f"stage {index}: {error}") from None
     notes = {key: value for key, value in document.items() if key not in ("format", "name", "gamma", "stages")}
     name = default_name if document.get("name") is None else str(document["name"])
-    cascade = Cascade(stages, name.encode(errors="replace").decode(), notes)
-    if document.get("gamma", cascade.gamma) != cascade.gamma:
-        raise InputError(f"gamma: {document['gamma']!r}, but the tables are for column weight {cascade.gamma}")
-    return cascade
+    if stages and document.get("gamma", gamma := stages[0].rule.gamma) != gamma:
+        raise InputError(f"gamma: {document['gamma']!r}, but the tables are for column weight {gamma}")
+    return Contents(stages, name.encode(errors="replace").decode(), notes)
 
 
 def _stage(entry: object) -> Stage:
@@ -62,15 +68,15 @@ def _misspells(key: str, option: str) -> bool:
     return (len(given) > 6 and given in meant) or SequenceMatcher(None, given, meant).ratio() >= 0.9
 
 
-def to_json(cascade: Cascade) -> str:
+def to_json(stages: Sequence[Stage], name: str, notes: Mapping[str, Any]) -> str:
     """The file's text, with a line for each key and each stage."""
-    document = to_document(cascade)
-    stages = ",\n".join("  " + json.dumps(stage, separators=(",", ":")) for stage in document.pop("stages"))
+    document = to_document(stages, name, notes)
+    lines = ",\n".join("  " + json.dumps(stage, separators=(",", ":")) for stage in document.pop("stages"))
     head = "".join(f" {json.dumps(str(key))}: {json.dumps(value)},\n" for key, value in document.items())
-    return f'{{\n{head} "stages": [\n{stages}\n ]\n}}\n'
+    return f'{{\n{head} "stages": [\n{lines}\n ]\n}}\n'
 
 
-def from_json(text: str, default_name: str) -> Cascade:
+def from_json(text: str, default_name: str) -> Contents:
     """The cascade of a file's text. Title lines above the opening brace are skipped."""
     title, brace, rest = text.partition("{")
     if brace and title.rstrip(" \t").endswith("\n") and not title.lstrip().startswith("["):
@@ -94,7 +100,3 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise InputError(f"the key {key!r} is given twice, with different values")
         found[key] = value
     return found
-
-
-def save_cascade(cascade: Cascade, path: StrPath) -> None:
-    write_file(path, to_json(cascade))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...codes._code import Code
+from ...codes._code import Code, graph_of
 from ...core._arrays import Array
 from .._decoder import Outcome
 from .._patterns import Patterns
@@ -33,9 +33,10 @@ class Batch(NamedTuple):
 
 @lru_cache(maxsize=8)
 def edges_of(code: Code) -> Edges:
-    by_check = np.argsort(code._checks, kind="stable")
-    row_start = np.searchsorted(code._checks[by_check], np.arange(code.m + 1))
-    arrays = row_start, code._variables[by_check], code._column_start, np.argsort(by_check), code._checks
+    graph = graph_of(code)
+    by_check = np.argsort(graph.checks, kind="stable")
+    row_start = np.searchsorted(graph.checks[by_check], np.arange(code.m + 1))
+    arrays = (row_start, graph.variables[by_check], graph.column_start, np.argsort(by_check), graph.checks)
     return Edges(*(array.astype(np.uint32) for array in arrays))
 
 

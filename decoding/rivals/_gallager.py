@@ -6,7 +6,7 @@ down, so a total is negative when more than half of a node's checks dispute its 
 
 import numpy as np
 
-from ...codes._code import Code
+from ...codes._code import Code, graph_of
 from ...core._arrays import Array
 from ...core._jit import jit
 from ..kernel._simd import load, splat, store, unpack, where
@@ -16,7 +16,7 @@ from ._flooding import flood
 
 def run_gallager(code: Code, threshold: Array, limit: int, batch: Batch) -> None:
     """Variable node v passes on the opposite of its received value if `threshold[v]` of its other checks dispute it."""
-    prior = np.diff(code._column_start) // 2
+    prior = np.diff(graph_of(code).column_start) // 2
     kind = counter_type(code)
     _decode((prior - threshold + 1).astype(kind), edges_of(code), prior.astype(kind), limit, batch)
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...codes._code import Code
+from ...codes._code import Code, graph_of
 from .._decoder import Decoder, Outcome
 from .._patterns import Patterns
 from ._edges import Batch, new_batch
@@ -59,7 +59,7 @@ class Gallager(Rival):
     def _decode(self, code: Code, batch: Batch, seed: int) -> None:
         from ._gallager import run_gallager
 
-        weights = np.diff(code._column_start)
+        weights = np.diff(graph_of(code).column_start)
         threshold = np.minimum(self.threshold or weights // 2 + 1, np.maximum(weights - 1, 1))
         run_gallager(code, threshold, self.max_iterations, batch)
 

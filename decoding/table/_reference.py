@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...codes._code import Code
+from ...codes._code import Code, graph_of
 from ...core._arrays import Array
-from .._cascade import Cascade, Stage
+from .._cascade import Cascade
+from .._stage import Stage
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Step:
 
 def stage_steps(code: Code, stage: Stage, word: Array, index: int = 0) -> Iterator[Step]:
     """The start of a stage and each of its iterations, up to the first codeword or the limit."""
-    checks = code._checks.reshape(code.n, stage.rule.gamma)
+    checks = graph_of(code).checks.reshape(code.n, stage.rule.gamma)
 
     def syndrome(states: Array) -> Array:
         return np.asarray(np.bincount(checks[states >= 2].ravel(), minlength=code.m) % 2 == 1)

@@ -59,19 +59,7 @@ class Rule:
     @cached_property
     def symmetric(self) -> bool:
         """Whether it treats 0 and 1 alike, so that its failures do not depend on the codeword sent."""
-        return self._asymmetry() is None
-
-    def _asymmetry(self) -> str | None:
-        """Words for the first cell that breaks `table[3 - s] = 3 - table[s]`."""
-        broken = np.argwhere(self.table[::-1] != 3 - self.table)
-        if not len(broken):
-            return None
-        state, *counts = broken[0].tolist()
-        here, mirror = self.table[state, *counts], self.table[3 - state, *counts]
-        return (
-            f"at (n_up, n_un, n_sp) = {tuple(counts)}, {STATES[state]} goes to {STATES[here]} "
-            f"but {STATES[3 - state]} goes to {STATES[mirror]}, not {STATES[3 - here]}"
-        )
+        return asymmetry(self) is None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Rule) and self.table.tobytes() == other.table.tobytes()
@@ -81,3 +69,16 @@ class Rule:
 
     def __repr__(self) -> str:
         return f"<Rule for γ = {self.gamma}>"
+
+
+def asymmetry(rule: Rule) -> str | None:
+    """Words for the first cell that breaks `table[3 - s] = 3 - table[s]`."""
+    broken = np.argwhere(rule.table[::-1] != 3 - rule.table)
+    if not len(broken):
+        return None
+    state, *counts = broken[0].tolist()
+    here, mirror = rule.table[state, *counts], rule.table[3 - state, *counts]
+    return (
+        f"at (n_up, n_un, n_sp) = {tuple(counts)}, {STATES[state]} goes to {STATES[here]} "
+        f"but {STATES[3 - state]} goes to {STATES[mirror]}, not {STATES[3 - here]}"
+    )

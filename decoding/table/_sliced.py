@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...codes._code import Code
+from ...codes._code import Code, graph_of
 from ...core._arrays import Array
-from .._cascade import Stage
 from .._decoder import STUCK, Outcome
 from .._patterns import Patterns
+from .._stage import Stage
 from ..kernel._vectors import Compiled, lane_count, planes
 from ._lanes import Memory, Rules, run_lanes
 from ._logic import FLIP, WEAK, rule_terms
@@ -108,7 +108,7 @@ def prepare(code: Code, form: str | bytes, terms: Array) -> tuple[Compiled, int,
         nibbles = np.stack([terms >> FLIP & 15, terms >> WEAK], axis=1).ravel()
         rule = (nibbles.astype(np.uint32) * (lanes // 8)).view(np.uint64)
     memory = Memory(
-        code._checks.astype(np.uint32).reshape(code.n, gamma) * (CHECK_PLANES * lanes // 8),
+        graph_of(code).checks.astype(np.uint32).reshape(code.n, gamma) * (CHECK_PLANES * lanes // 8),
         planes(VARIABLE_PLANES * code.n, lanes),
         planes(CHECK_PLANES * code.m, lanes),
         planes(CONTROL_PLANES, lanes),

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core._arrays import Array
 from ...core._errors import InputError, check_integer
-from ...decoding._cascade import Cascade
+from ...decoding._cascade import Cascade, check_symmetric
 from ...executors._executor import Executor, Result
 from ._children import children
 from ._decoding import Program, failing, program_of
@@ -40,7 +40,7 @@ class Problem:
 
 
 def problem_of(cascade: Cascade, weight: int, max_nodes: int, girth: int, min_distance: int) -> Problem:
-    cascade._check_symmetric()
+    check_symmetric(cascade)
     if cascade.max_iterations > MAX_STEPS:
         raise InputError(
             f"{cascade.name}: its stages allow {cascade.max_iterations:,} iterations in all; "

@@ -7,9 +7,11 @@ from typing import Literal
 
 import numpy as np
 
+from ...codes._code import graph_of
 from ...core._errors import check_integer
-from ...decoding._cascade import Cascade, Stage
+from ...decoding._cascade import Cascade
 from ...decoding._load import DecoderLike, load_cascade
+from ...decoding._stage import Stage
 from ...decoding.table._examples import WEIGHT_FOUR
 from ...decoding.table._reference import reference_decode
 from ...decoding.table._rule import Rule
@@ -73,7 +75,7 @@ def confirm(cascade: Cascade, graph: TrapGraph, girth: int, min_distance: int) -
 
 def rules_correcting_weight_four(iterations: int = 30) -> Iterator[Stage]:
     """Of the 4⁸ symmetric rules on (state, unsatisfied checks), those that correct the paper's weight-four example."""
-    graph = WEIGHT_FOUR._checks.reshape(7, 3)[None, [0, 2, 3, 5, 1, 4, 6]].astype(np.int16)
+    graph = graph_of(WEIGHT_FOUR).checks.reshape(7, 3)[None, [0, 2, 3, 5, 1, 4, 6]].astype(np.int16)
     n_up, n_un, _ = np.indices((4, 4, 4))
     unsatisfied, plan = np.minimum(n_up + n_un, 3).ravel(), np.array([[iterations, 0, 0]], np.int64)
     halves = np.array(list(product(range(4), repeat=8)), np.uint8).reshape(-1, 2, 4)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core._arrays import Array
-from ...decoding._cascade import Cascade, Stage
+from ...decoding._cascade import Cascade
+from ...decoding._stage import Stage
 from ._decoding import failing
 from ._error_graphs import distinct
 from ._growth import Problem, descend, problem_of

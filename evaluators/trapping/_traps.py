@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from ...core._arrays import Array
-from ...decoding._cascade import Stage
 from ...decoding._load import DecoderLike, load_cascade
+from ...decoding._stage import Stage
 from ...executors._executor import Executor
 from ...executors._open import open_executor
 from ._error_graphs import error_graphs

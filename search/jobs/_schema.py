@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from ...core._errors import InputError, check_alpha, check_choice, check_integer, suggest
-from ...decoding._cascade import MAX_STAGES, START_CHECKS, START_VARIABLES
+from ...decoding._stage import MAX_STAGES, START_CHECKS, START_VARIABLES
 from ...decoding.table._rule import MAX_GAMMA, MIN_GAMMA, STATES
 
 FORMAT = 1

@@ -15,7 +15,7 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 from ...core._arrays import Array
 from ...core._errors import InputError
-from ...decoding._cascade import START_CHECKS, START_VARIABLES
+from ...decoding._stage import START_CHECKS, START_VARIABLES
 from ...decoding.table._rule import STATES
 from ._proposer import Metrics, Round
 

@@ -9,7 +9,11 @@ import numpy as np
 from ...codes._code import Code
 from ...core._arrays import Array
 from ...decoding._cascade import Cascade
-from ...decoding._decoder import OTHER_CODEWORD, ZERO
+from ...decoding._decoder import (
+    OTHER_CODEWORD,
+    ZERO,
+    run_decoder,
+)
 from ...decoding._patterns import Patterns
 from ...evaluators._exhaustive import orbits_of, part_size
 from ...evaluators._noise import draw_weights, stream
@@ -115,7 +119,7 @@ def _from_samples(code: Code, cascade: Cascade, sieve: Sieve, task: tuple[int, l
 
 
 def _sift(code: Code, cascade: Cascade, patterns: Patterns, sieve: Sieve, key: int) -> Result:
-    outcome = cascade._run(code, patterns)
+    outcome = run_decoder(cascade, code, patterns)
     rows = np.arange(len(patterns)) if sieve.slow else np.flatnonzero(outcome.status != ZERO)
     status = outcome.status[rows]
     chance = np.where(status == ZERO, np.clip((outcome.iterations[rows] / _SLOW) ** 2, sieve.floor, 1), 1.0)

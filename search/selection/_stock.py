@@ -4,10 +4,14 @@ from contextlib import closing
 
 import numpy as np
 
-from ...codes._code import Code
+from ...codes._code import Code, graph_of
 from ...core._arrays import Array
 from ...decoding._cascade import Cascade
-from ...decoding._decoder import OTHER_CODEWORD, STUCK
+from ...decoding._decoder import (
+    OTHER_CODEWORD,
+    STUCK,
+    run_decoder,
+)
 from ...decoding._patterns import Patterns
 from ...decoding.table._sliced import run_grid
 from ...evaluators._exhaustive import orbits_of
@@ -24,7 +28,7 @@ _TOO_FEW_FAILURES = 20
 
 def capacity(context: Context) -> int:
     """The most patterns that a bank holds: a stage decodes them all in a fraction of a second."""
-    return int(np.clip(6e8 / len(context.code._checks), 20_000, 500_000))
+    return int(np.clip(6e8 / len(graph_of(context.code).checks), 20_000, 500_000))
 
 
 def open_bank(context: Context, frozen: int) -> Bank:
@@ -51,7 +55,7 @@ def open_bank(context: Context, frozen: int) -> Bank:
 def _stop_short_of_miscorrections(context: Context, front: Cascade, crop: Crop) -> bool:
     """No later stage can mend a miscorrection, so a frozen stage must end before it makes one. Says if any was cut."""
     limits = context.state.limits
-    wrong = front._run(context.code, crop.patterns.take(np.flatnonzero(crop.status == OTHER_CODEWORD)))
+    wrong = run_decoder(front, context.code, crop.patterns.take(np.flatnonzero(crop.status == OTHER_CODEWORD)))
     safe = wrong.iterations - (np.cumsum(limits) - limits)[wrong.stage] - 1
     np.minimum.at(limits, wrong.stage[safe > 0], safe[safe > 0])
     return bool((safe > 0).any())

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...core._arrays import Array
-from ...decoding._cascade import Cascade, Stage
+from ...decoding._cascade import Cascade
 from ...decoding._load import PUBLISHED, load_cascade
+from ...decoding._stage import Stage
 from ...decoding.table._published import parallel_bit_flipping
 from ...decoding.table._rule import count_triples
 from ._table import Space

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from ...core._arrays import Array
 from ...core._errors import InputError
-from ...decoding._cascade import START_CHECKS, START_VARIABLES, Cascade, Stage
+from ...decoding._cascade import Cascade
+from ...decoding._stage import START_CHECKS, START_VARIABLES, Stage
 from ...decoding.table._lanes import Rules
 from ...decoding.table._logic import rule_terms
 from ...decoding.table._rule import STATES, Rule, count_triples

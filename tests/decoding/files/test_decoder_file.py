@@ -113,4 +113,4 @@ def test_a_value_of_any_type_gives_only_our_error(key, value):
     else:
         (stage if key in stage else document)[key] = value
     with suppress(InputError):
-        from_json(json.dumps(document), "d")
+        Cascade(*from_json(json.dumps(document), "d"))

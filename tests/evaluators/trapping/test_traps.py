@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tbfsearch import Cascade, InputError, Rule, Stage, load_decoder, traps
+from tbfsearch.codes._code import graph_of
 from tbfsearch.decoding.table._examples import WEIGHT_FOUR
 from tbfsearch.evaluators.trapping import _growth as _trap_growth
 from tbfsearch.evaluators.trapping._error_graphs import canonical_form, distinct, error_graphs
@@ -14,7 +15,7 @@ TBFA1, TBFA2, PARALLEL = (load_decoder(name).stages[0] for name in ("tbfa1", "tb
 
 
 def array_of(code):
-    return code._checks.reshape(code.n, -1).astype(np.int16)
+    return graph_of(code).checks.reshape(code.n, -1).astype(np.int16)
 
 
 def test_numbers_of_error_graphs():
