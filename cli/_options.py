@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ..codes import Code
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
-CODE_HELP = "tanner155, qc768 or a matrix file"
+CODE_HELP = "tanner155, qc768, irisc3, irisc4, wifi648 or a matrix file"
 DECODER_HELP = "a built-in name (tbfa1, tbfa2, parallel-bf, bfd2, min-sum, …), a decoder file or a run folder"
 
 

@@ -1,4 +1,4 @@
-"""Quasi-cyclic codes, and the built-in ones."""
+"""Quasi-cyclic codes: from a table of shifts to a matrix, and back."""
 
 import math
 
@@ -6,19 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core._arrays import Array
+from ._built_in import BUILT_IN as BUILT_IN
 from ._code import Code, from_edges, graph_of
-
-BUILT_IN = {
-    "tanner155": (31, [[1, 2, 4, 8, 16], [5, 10, 20, 9, 18], [25, 19, 7, 14, 28]]),
-    "qc768": (
-        64,
-        [
-            [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
-            [0, 11, 46, 13, 10, 7, 37, 12, 58, 38, 54, 15],
-            [0, 36, 59, 47, 30, 9, 6, 55, 61, 42, 1, 29],
-        ],
-    ),
-}
 
 
 def expand(size: int, shifts: ArrayLike, name: str = "code") -> Code:
