@@ -88,7 +88,7 @@ def main():
     from tbfsearch.executors.cluster._relay import start_private_ray
 
     try:
-        start_private_ray(home, 2)
+        start_private_ray(2)
         print(f"cluster  CPU a task  cores fed at {TASK_SECONDS} s  memory at a tenth  at the end")
         for cores in args.cores:
             cost, early, late = measure(cores, args.tasks, home / f"journal-{cores}")

@@ -21,7 +21,7 @@ from pathlib import Path
 from ._channel import Channel
 from ._settings import LOCAL, joining_environment, private_environment
 
-_LONGEST_TEMP_FOLDER = 24  # Ray's sockets lie 80 bytes deeper, and a socket's path may have 104.
+_LONGEST_TEMP_FOLDER = 20  # Ray's sockets lie 84 bytes deeper, and a socket's path may have 104.
 
 
 def private_home() -> Path:

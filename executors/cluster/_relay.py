@@ -56,15 +56,9 @@ def _watch_nodes(channel: Channel, events: SimpleQueue[Message], check: bool) ->
         time.sleep(2)
 
 
-def start_private_ray(home: Path, workers: int | None) -> None:
-    """Leave out the dashboard server, autoscaler and log monitor, which take half of the start-up and do nothing here.
-
-    `ray.init` has no options for that. A Ray that has renamed these functions starts them, and is only slower.
-    """
-    for name in ("start_api_server", "start_monitor", "start_log_monitor"):
-        setattr(ray._private.node.Node, name, lambda *_, **__: None)
-    vars(ray._private.utils)["get_dashboard_dependency_error"] = ImportError
-    ray.init(LOCAL, log_to_driver=False, num_cpus=workers, include_dashboard=False, _temp_dir=str(home))
+def start_private_ray(workers: int | None) -> None:
+    """Told that it has no accelerators, Ray does not look for them. It would ask a metadata address about a TPU."""
+    ray.init(LOCAL, num_cpus=workers, num_gpus=0, resources={"TPU": 0}, include_dashboard=False, log_to_driver=False)
 
 
 def _listen(channel: Channel, events: SimpleQueue[Message], home: Path | None) -> None:
@@ -99,7 +93,7 @@ def main(descriptor: int, address: str, workers: int | None, private_home: Path)
         finally:
             Thread(target=_listen, args=[channel, events, home]).start()
         if home:
-            start_private_ray(home, workers)
+            start_private_ray(workers)
         else:
             ray.init(address, log_to_driver=False)
         cloudpickle.register_pickle_by_value(_entry)

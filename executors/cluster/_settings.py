@@ -74,6 +74,7 @@ def private_environment(home: Path) -> dict[str, str]:
         "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
         **_LEAN,
         "HOME": str(home),
+        "RAY_TMPDIR": str(home),
         "PYTHONUSERBASE": site.getuserbase(),
         CACHE_VARIABLE: str((cache_folder() or home).absolute()),
     }
