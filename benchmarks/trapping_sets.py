@@ -11,8 +11,9 @@ import igraph
 import numpy as np
 
 from tbfsearch import Rule, Stage, load_code, load_decoder, traps
+from tbfsearch.decoding._reference import reference_decode
 from tbfsearch.decoding.table._examples import subgraph
-from tbfsearch.decoding.table._reference import reference_decode, stage_steps
+from tbfsearch.decoding.table._reference import stage_steps
 from tbfsearch.evaluators.trapping._proposition import (
     check_proposition,
     keeps_proposition,

@@ -4,6 +4,7 @@ from ._cascade import Cascade
 from ._decode import Decoded, TraceStep, decode
 from ._load import load_decoder
 from ._stage import Stage
+from .energy._rule import EnergyRule
 from .table._rule import Rule
 
-__all__ = ["Cascade", "Decoded", "Rule", "Stage", "TraceStep", "decode", "load_decoder"]
+__all__ = ["Cascade", "Decoded", "EnergyRule", "Rule", "Stage", "TraceStep", "decode", "load_decoder"]

@@ -10,8 +10,10 @@ from ..core._files import StrPath, write_file
 from ._decoder import Outcome
 from ._patterns import Patterns
 from ._stage import MAX_STAGES, Stage
+from .energy._classes import energy_range
+from .energy._rule import EnergyRule
 from .files._json import to_json
-from .table._rule import MAX_GAMMA, MIN_GAMMA, asymmetry
+from .table._rule import MAX_GAMMA, MIN_GAMMA, Rule, asymmetry
 
 
 @dataclass(frozen=True)
@@ -33,14 +35,17 @@ class Cascade:
         check_integer("the number of stages", len(self.stages), 1, MAX_STAGES)
         if not all(isinstance(stage, Stage) for stage in self.stages):
             raise InputError("stages: each must be a Stage, as in Cascade([Stage(rule)])")
-        gammas = sorted({stage.rule.gamma for stage in self.stages})
+        gammas = sorted({stage.rule.gamma for stage in self.stages if isinstance(stage.rule, Rule)})
         if len(gammas) > 1:
             raise InputError(f"stages: their rules are for different column weights, {gammas}")
 
     @property
     def gamma(self) -> int:
-        """The column weight that the cascade is for."""
-        return self.stages[0].rule.gamma
+        """The column weight that the cascade's table rules are for."""
+        for stage in self.stages:
+            if isinstance(stage.rule, Rule):
+                return stage.rule.gamma
+        raise InputError(f"{self.name} has energy rules alone, and so no single column weight")
 
     @property
     def max_iterations(self) -> int:
@@ -53,13 +58,20 @@ class Cascade:
 
     @property
     def _cost(self) -> float:
-        return 0.001 * (self.gamma + 1) ** 2
+        rule = self.stages[0].rule
+        return 0.001 * (rule.gamma + 1) ** 2 if isinstance(rule, Rule) else 0.03
 
     def _for_channel(self, alpha: float) -> "Cascade":
         return self
 
     def _check(self, code: Code, *, all_zero: bool) -> None:
-        if regular_weight(code) != self.gamma:
+        for index, stage in enumerate(self.stages):
+            if isinstance(stage.rule, EnergyRule):
+                try:
+                    energy_range(code, stage.rule)
+                except InputError as error:
+                    raise InputError(f"{self.name}: stage {index}: {error}") from None
+        if any(isinstance(stage.rule, Rule) for stage in self.stages) and regular_weight(code) != self.gamma:
             raise InputError(
                 f"{self.name} is a rule for column weight {self.gamma}, "
                 f"but {code.name} has column weight {code.column_weights[0]}"
@@ -84,9 +96,16 @@ def regular_weight(code: Code) -> int:
     return weights[0]
 
 
+def check_table_rules(cascade: Cascade, work: str) -> None:
+    """Refuse a cascade with any other rule. `work` names what needs tables, as in "traps"."""
+    for index, stage in enumerate(cascade.stages):
+        if not isinstance(stage.rule, Rule):
+            raise InputError(f"{work} needs table rules, but stage {index} of {cascade.name} has an energy rule")
+
+
 def check_symmetric(cascade: Cascade) -> None:
     for index, stage in enumerate(cascade.stages):
-        if not stage.rule.symmetric:
+        if isinstance(stage.rule, Rule) and not stage.rule.symmetric:
             raise InputError(
                 f"{cascade.name}: stage {index} does not treat 0 and 1 alike, so results on the all-zero codeword "
                 f"would be wrong: {asymmetry(stage.rule)}"

@@ -14,8 +14,8 @@ from ._cascade import Cascade
 from ._decoder import STUCK
 from ._load import DecoderLike, load_cascade, load_decoder
 from ._patterns import Patterns
+from ._reference import cascade_steps
 from ._words import as_words, word_text
-from .table._reference import cascade_steps
 from .table._rule import STATES
 
 

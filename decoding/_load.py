@@ -9,6 +9,7 @@ from ..core._files import StrPath, read_text
 from ._cascade import Cascade, regular_weight
 from ._decoder import MAX_ITERATIONS, Decoder
 from ._stage import Stage
+from .energy._rule import EnergyRule
 from .files._csv import find_header, from_csv
 from .files._json import from_json
 from .rivals._names import RIVALS, is_rival_name, parse_rival, with_iterations
@@ -16,13 +17,13 @@ from .rivals._rivals import Rival
 from .table._published import parallel_bit_flipping, tbfa1, tbfa2
 from .table._rule import Rule
 
-DecoderLike = Decoder | Stage | Rule | StrPath
+DecoderLike = Decoder | Stage | Rule | EnergyRule | StrPath
 SHIPPED = Path(__file__).parent.parent / "runs"
 PUBLISHED = ("tbfa1", "tbfa2", "parallel-bf")
 
 
 def load_decoder(source: DecoderLike, code: Code | None = None, *, iterations: int | None = None) -> Decoder:
-    """The decoder of a built-in name, a file, a `Rule` or a `Stage`.
+    """The decoder of a built-in name, a file, a `Rule`, an `EnergyRule` or a `Stage`.
 
     `code` gives "parallel-bf" its column weight (3 without one). `iterations` replaces the limit of every stage.
     A comparison decoder takes parameters in its name, as in "offset-min-sum:offset=0.25,iterations=50".
@@ -38,7 +39,7 @@ def load_decoder(source: DecoderLike, code: Code | None = None, *, iterations: i
 
 
 def load_cascade(source: DecoderLike, code: Code | None = None, *, iterations: int | None = None) -> Cascade:
-    """`load_decoder` for work that needs rule tables."""
+    """`load_decoder` for work that needs stages of rules, of either kind."""
     decoder = load_decoder(source, code, iterations=iterations)
     if not isinstance(decoder, Cascade):
         raise InputError(f"{decoder.name} is not a two-bit decoder: it has no rule tables")
@@ -46,7 +47,7 @@ def load_cascade(source: DecoderLike, code: Code | None = None, *, iterations: i
 
 
 def _find(source: DecoderLike, code: Code | None) -> Decoder:
-    if isinstance(source, Rule):
+    if isinstance(source, Rule | EnergyRule):
         source = Stage(source)
     if isinstance(source, Stage):
         return Cascade([source], "rule")

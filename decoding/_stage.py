@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..core._errors import check_choice, check_integer
+from ..core._errors import InputError, check_choice, check_integer
 from ._decoder import MAX_ITERATIONS
+from .energy._rule import EnergyRule
 from .table._rule import Rule
 
 START_VARIABLES = ("strong", "weak")
@@ -13,17 +14,28 @@ MAX_STAGES = 2000
 
 @dataclass(frozen=True)
 class Stage:
-    """A rule, its iteration limit, and how the variable nodes and checks start."""
+    """A rule, its iteration limit and, for a table rule, how the variable nodes and checks start."""
 
-    rule: Rule
+    rule: Rule | EnergyRule
     max_iterations: int = 30
     start_variables: str = "strong"
     start_checks: str = "previous"
 
     def __post_init__(self) -> None:
-        if not isinstance(self.rule, Rule):
+        if not isinstance(self.rule, Rule | EnergyRule):
             object.__setattr__(self, "rule", Rule(self.rule))
         limit = check_integer("max_iterations", self.max_iterations, 1, MAX_ITERATIONS)
         object.__setattr__(self, "max_iterations", limit)
         check_choice("start_variables", self.start_variables, START_VARIABLES)
         check_choice("start_checks", self.start_checks, START_CHECKS)
+        if isinstance(self.rule, EnergyRule):
+            for key, default in ("start_variables", START_VARIABLES[0]), ("start_checks", START_CHECKS[0]):
+                if getattr(self, key) != default:
+                    raise InputError(f"{key}: it is for table rules; an energy rule starts with the memory `start`")
+
+
+def table_rule(stage: Stage) -> Rule:
+    """The stage's rule, for work that only table rules allow."""
+    if not isinstance(stage.rule, Rule):
+        raise InputError("this needs table rules, but the decoder has an energy rule")
+    return stage.rule

@@ -3,7 +3,7 @@
 from ..codes._code import Code, graph_of
 from ..core._arrays import Array
 from ..decoding._cascade import Cascade
-from ..decoding._stage import Stage
+from ..decoding._stage import Stage, table_rule
 from ..decoding.table._rule import STATES
 from ._source import fill, in_comment, settings
 
@@ -24,7 +24,7 @@ def to_c(cascade: Cascade, code: Code | None) -> str:
 def _stage(index: int, stage: Stage) -> str:
     weak, new = int(stage.start_variables == "weak"), int(stage.start_checks == "new")
     lines = [f"    /* Stage {index}: {settings(stage)}. */", f"    {{{stage.max_iterations}, {weak}, {new}, {{"]
-    for state, block in zip(STATES, stage.rule.table, strict=True):
+    for state, block in zip(STATES, table_rule(stage).table, strict=True):
         planes = ",\n         ".join(map(_braces, block))
         lines += [f"        /* from {state} */", f"        {{{planes}}},"]
     return "\n".join([*lines, "    }},"])

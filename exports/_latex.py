@@ -3,6 +3,7 @@
 import unicodedata
 
 from ..decoding._cascade import Cascade
+from ..decoding._stage import table_rule
 from ..decoding.table._rule import count_triples
 from ._source import settings
 
@@ -33,7 +34,7 @@ def to_latex(cascade: Cascade) -> str:
                 rf"\hline {_HEADER} \\ \hline",
             ]
             for counts in triples[start : start + _ROWS]:
-                states = [_STATES[state] for state in stage.rule.table[:, *counts]]
+                states = [_STATES[state] for state in table_rule(stage).table[:, *counts]]
                 lines.append(" & ".join([*map(str, counts), *states]) + r" \\")
             lines += [r"\hline", r"\end{tabular}", r"\end{minipage}\end{center}"]
     return "\n".join(lines) + "\n"

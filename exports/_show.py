@@ -7,7 +7,7 @@ import numpy as np
 from ..core._errors import InputError
 from ..decoding._cascade import Cascade
 from ..decoding._load import DecoderLike, load_cascade
-from ..decoding._stage import Stage
+from ..decoding._stage import Stage, table_rule
 from ..decoding.files._csv import COUNTS
 from ..decoding.files._json import STAGE_OPTIONS, to_document
 from ..decoding.table._published import parallel_bit_flipping
@@ -33,7 +33,7 @@ def show(decoder: DecoderLike, *, against: DecoderLike | None = None) -> str:
     for index, stage in enumerate(cascade.stages):
         lines += ["", f"Stage {index}: {settings(stage)}"]
         if not stage.rule.symmetric:
-            lines.append(f"Not symmetric: {asymmetry(stage.rule)}")
+            lines.append(f"Not symmetric: {asymmetry(table_rule(stage))}")
         partner = _partner(other, index) if other else None
         if other and partner is not None:
             lines.append(f"Against stage {partner}: {_summary(stage, other.stages[partner])}")
@@ -85,7 +85,7 @@ def _partner(other: Cascade, index: int) -> int | None:
 
 
 def _difference(stage: Stage, other: Stage) -> dict[str, list[dict[str, Any]]]:
-    here, there = stage.rule.table, other.rule.table
+    here, there = table_rule(stage).table, table_rule(other).table
     return {
         "settings": [
             {"setting": key, "value": getattr(stage, key), "other": getattr(other, key)}
@@ -101,15 +101,15 @@ def _difference(stage: Stage, other: Stage) -> dict[str, list[dict[str, Any]]]:
 
 def _summary(stage: Stage, other: Stage) -> str:
     difference = _difference(stage, other)
-    cells = f"different in {len(difference['cells'])} of {4 * len(count_triples(stage.rule.gamma))} cells"
+    cells = f"different in {len(difference['cells'])} of {4 * len(count_triples(table_rule(stage).gamma))} cells"
     changes = ["{setting} {value} [{other}]".format(**change) for change in difference["settings"]]
     return "; ".join([cells if difference["cells"] else "the same rule", *changes])
 
 
 def _table(stage: Stage, other: Stage) -> list[str]:
     rows = [(COUNTS, list(STATES))]
-    for counts in count_triples(stage.rule.gamma).tolist():
-        pairs = zip(stage.rule.table[:, *counts], other.rule.table[:, *counts], strict=True)
+    for counts in count_triples(table_rule(stage).gamma).tolist():
+        pairs = zip(table_rule(stage).table[:, *counts], table_rule(other).table[:, *counts], strict=True)
         rows.append((counts, [STATES[a] if a == b else f"{STATES[a]} [{STATES[b]}]" for a, b in pairs]))
     width = max(len(cell) for _, cells in rows for cell in cells)
     return [

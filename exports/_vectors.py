@@ -5,7 +5,7 @@ import numpy as np
 from ..codes._code import Code, graph_of
 from ..core._arrays import Array
 from ..decoding._cascade import Cascade
-from ..decoding.table._reference import reference_decode
+from ..decoding._reference import reference_decode
 
 FORMAT = 1
 _MAX_COLUMNS = 8192  # elimination takes cubic time

@@ -6,6 +6,7 @@ from textwrap import fill as wrap
 
 from ..codes._code import Code, graph_of
 from ..decoding._cascade import Cascade
+from ..decoding._stage import table_rule
 from ..decoding.files._csv import COUNTS
 from ..decoding.table._rule import count_triples
 from ._source import fill, in_comment, settings
@@ -70,7 +71,7 @@ def _rules(cascade: Cascade) -> str:
         label = f"{sizes['stage_bits']}'d{index}" if index < len(cascade.stages) - 1 else "default"
         tables += [f"        // Stage {index}: {settings(stage)}.", f"        {label}: lookup = {{"]
         for counts in triples:
-            states = ", ".join(_STATES[state] for state in stage.rule.table[:stored, *counts])
+            states = ", ".join(_STATES[state] for state in table_rule(stage).table[:stored, *counts])
             tables.append(f"            {states}{' ' if counts == triples[-1] else ','}  // {tuple(counts)}")
         tables.append("        };")
     rows = [(counts, f"rule[{2 * stored * place} +: {2 * stored}]") for place, counts in enumerate(reversed(triples))]

@@ -7,6 +7,7 @@ import numpy as np
 from ..codes._code import graph_of
 from ..core._arrays import Array
 from ..decoding._patterns import Patterns
+from ..decoding._stage import table_rule
 from ..decoding.table._reference import count_checks, stage_steps
 from ..decoding.table._rule import count_triples
 from ..evaluators._noise import weight_probabilities
@@ -62,7 +63,7 @@ def focus(context: Context, genome: Array, limit: int, failing: Patterns) -> Arr
     """A weight for each gene, which grows with the visits to its cell while this rule decodes a few hard patterns."""
     code, space = context.code, context.job.space
     stage, checks = space.stage(genome, min(limit, 8)), graph_of(code).checks.reshape(code.n, space.gamma)
-    visits = np.zeros(stage.rule.table.shape)
+    visits = np.zeros(table_rule(stage).table.shape)
     for word in failing.between(0, 4).words(code.n):
         for step in stage_steps(code, stage, word):
             cells = np.ravel_multi_index((step.states, *count_checks(checks, step.unsatisfied, step.new)), visits.shape)

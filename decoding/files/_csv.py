@@ -12,7 +12,7 @@ import numpy as np
 from ...core._errors import InputError, check_choice, check_integer
 from .._cascade import Cascade
 from .._decoder import MAX_ITERATIONS
-from .._stage import MAX_STAGES, START_CHECKS, START_VARIABLES, Stage
+from .._stage import MAX_STAGES, START_CHECKS, START_VARIABLES, Stage, table_rule
 from ..table._rule import MAX_GAMMA, MIN_GAMMA, STATES, Rule, count_triples
 from ._json import STAGE_OPTIONS
 
@@ -29,7 +29,7 @@ def to_csv(cascade: Cascade) -> str:
     for index, stage in enumerate(cascade.stages):
         settings = [*(getattr(stage, key) for key in STAGE_OPTIONS), "" if index else protect(cascade.name)]
         for counts in count_triples(cascade.gamma).tolist():
-            states = [STATES[state] for state in stage.rule.table[:, *counts]]
+            states = [STATES[state] for state in table_rule(stage).table[:, *counts]]
             writer.writerow([FORMAT, cascade.gamma, index, *counts, *states, *settings])
             settings = [""] * len(settings)
     return text.getvalue()

@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
-from ...core._errors import InputError
+from ...core._errors import InputError, check_choice
 from .._stage import Stage
+from ..energy._rule import KEYS, EnergyRule, as_keys
 from ..table._rule import Rule
 
-FORMAT = 1
+TABLE_FORMAT, FORMAT = 1, 2
+KINDS = ("table", "energy")
 STAGE_OPTIONS = ("max_iterations", "start_variables", "start_checks")
 
 
@@ -23,34 +25,58 @@ class Contents(NamedTuple):
 
 
 def to_document(stages: Sequence[Stage], name: str, notes: Mapping[str, Any]) -> dict[str, Any]:
-    entries = [
-        {**{key: getattr(stage, key) for key in STAGE_OPTIONS}, "table": stage.rule.table.tolist()} for stage in stages
-    ]
-    own = {"format": FORMAT, "name": name, "gamma": stages[0].rule.gamma}
-    return {**own, **notes, **own, "stages": entries}
+    gammas = [stage.rule.gamma for stage in stages if isinstance(stage.rule, Rule)]
+    own: dict[str, Any] = {"format": file_format(stages), "name": name} | ({"gamma": gammas[0]} if gammas else {})
+    return {**own, **notes, **own, "stages": [_entry(stage) for stage in stages]}
+
+
+def file_format(stages: Sequence[Stage]) -> int:
+    """The oldest format that holds these stages, because users' scripts read it."""
+    return TABLE_FORMAT if all(isinstance(stage.rule, Rule) for stage in stages) else FORMAT
+
+
+def _entry(stage: Stage) -> dict[str, Any]:
+    if isinstance(stage.rule, EnergyRule):
+        return {"kind": "energy", "max_iterations": stage.max_iterations, **as_keys(stage.rule)}
+    return {**{key: getattr(stage, key) for key in STAGE_OPTIONS}, "table": stage.rule.table.tolist()}
+
+
+def check_format(version: object) -> None:
+    if version not in (TABLE_FORMAT, FORMAT):
+        raise InputError(f"format: {version!r} is not {TABLE_FORMAT} or {FORMAT}, the versions that this release reads")
 
 
 def from_document(document: object, default_name: str) -> Contents:
-    if isinstance(document, dict) and (version := document.get("format", FORMAT)) != FORMAT:
-        raise InputError(f"format: {version!r} is not {FORMAT}, the version that this release reads")
+    if isinstance(document, dict):
+        check_format(document.get("format", FORMAT))
     if not isinstance(document, dict) or not isinstance(document.get("stages"), list) or "format" not in document:
-        raise InputError(f'not a decoder file: it needs "format": {FORMAT} and a list "stages"')
+        raise InputError(f'not a decoder file: it needs "format": {TABLE_FORMAT} or {FORMAT} and a list "stages"')
     stages = []
     for index, entry in enumerate(document["stages"]):
         try:
-            stages.append(_stage(entry))
+            stages.append(_stage(entry, document["format"]))
         except InputError as error:
             raise InputError(f"stage {index}: {error}") from None
     notes = {key: value for key, value in document.items() if key not in ("format", "name", "gamma", "stages")}
     name = default_name if document.get("name") is None else str(document["name"])
-    if stages and document.get("gamma", gamma := stages[0].rule.gamma) != gamma:
+    gammas = [stage.rule.gamma for stage in stages if isinstance(stage.rule, Rule)]
+    if gammas and document.get("gamma", gamma := gammas[0]) != gamma:
         raise InputError(f"gamma: {document['gamma']!r}, but the tables are for column weight {gamma}")
     return Contents(stages, name.encode(errors="replace").decode(), notes)
 
 
-def _stage(entry: object) -> Stage:
-    if not isinstance(entry, dict) or "table" not in entry:
+def _stage(entry: object, version: int) -> Stage:
+    if not isinstance(entry, dict):
         raise InputError('it needs a "table"')
+    rule: Rule | EnergyRule
+    if _kind(entry, version) == "energy":
+        if missing := [key for key in KEYS if key not in entry]:
+            raise InputError(f"{missing[0]}: the key is missing; an energy rule needs {', '.join(KEYS)}")
+        rule = EnergyRule(**{key: entry[key] for key in KEYS})
+    elif "table" in entry:
+        rule = Rule(entry["table"])
+    else:
+        raise InputError('it needs a "table"' + (', or "kind": "energy"' if entry.keys() & KEYS else ""))
     # Extra keys are welcome, but a misspelt option must not silently become its default.
     for option in STAGE_OPTIONS:
         for key in entry:
@@ -59,7 +85,15 @@ def _stage(entry: object) -> Stage:
     options = {key: entry[key] for key in STAGE_OPTIONS if key in entry}
     if isinstance(limit := options.get("max_iterations"), float) and limit.is_integer():
         options["max_iterations"] = int(limit)
-    return Stage(Rule(entry["table"]), **options)
+    return Stage(rule, **options)
+
+
+def _kind(entry: dict[str, Any], version: int) -> str:
+    if version == TABLE_FORMAT:  # there "kind" is a key of the user's own
+        if entry.get("kind") == "energy" and "table" not in entry:
+            raise InputError(f'kind: an energy stage needs "format": {FORMAT}')
+        return "table"
+    return check_choice("kind", entry.get("kind", "table"), KINDS)
 
 
 def _misspells(key: str, option: str) -> bool:

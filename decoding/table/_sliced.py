@@ -9,7 +9,7 @@ from ...codes._code import Code, graph_of
 from ...core._arrays import Array
 from .._decoder import STUCK, Outcome
 from .._patterns import Patterns
-from .._stage import Stage
+from .._stage import Stage, table_rule
 from ..kernel._vectors import Compiled, lane_count, planes
 from ._lanes import Memory, Rules, run_lanes
 from ._logic import FLIP, WEAK, rule_terms
@@ -35,9 +35,9 @@ _NO_WORDS = np.zeros((0, 0), np.uint8)
 
 @functools.lru_cache(maxsize=64)
 def stage_rules(stages: tuple[Stage, ...]) -> Rules:
-    gamma = stages[0].rule.gamma
+    gamma = table_rule(stages[0]).gamma
     return Rules(
-        rule_terms(gamma, np.array([stage.rule.table[:, *count_triples(gamma).T] for stage in stages])),
+        rule_terms(gamma, np.array([table_rule(stage).table[:, *count_triples(gamma).T] for stage in stages])),
         np.array([stage.max_iterations for stage in stages], np.int32),
         np.array([stage.start_variables == "weak" for stage in stages], np.uint8),
         np.array([stage.start_checks == "new" for stage in stages], np.uint8),

@@ -14,6 +14,7 @@ import numpy as np
 from ...core._arrays import Array
 from ...core._jit import jit
 from ...decoding._cascade import Cascade
+from ...decoding._stage import table_rule
 
 Program = tuple[Array, Array]
 Record = tuple[Array, Array, Array, Array, Array]
@@ -21,7 +22,7 @@ NEVER = 1 << 40
 
 
 def program_of(cascade: Cascade) -> Program:
-    tables = np.stack([stage.rule.table.reshape(4, -1) for stage in cascade.stages])
+    tables = np.stack([table_rule(stage).table.reshape(4, -1) for stage in cascade.stages])
     plan = [(s.max_iterations, s.start_variables == "weak", s.start_checks == "new") for s in cascade.stages]
     return np.ascontiguousarray(tables), np.array(plan, np.int64)
 

@@ -11,9 +11,9 @@ from ...codes._code import graph_of
 from ...core._errors import check_integer
 from ...decoding._cascade import Cascade
 from ...decoding._load import DecoderLike, load_cascade
+from ...decoding._reference import reference_decode
 from ...decoding._stage import Stage
 from ...decoding.table._examples import WEIGHT_FOUR
-from ...decoding.table._reference import reference_decode
 from ...decoding.table._rule import Rule
 from ._decoding import failing
 from ._growth import problem_of

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ...core._arrays import Array
 from ...decoding._load import DecoderLike, load_cascade
-from ...decoding._stage import Stage
+from ...decoding._stage import Stage, table_rule
 from ...executors._executor import Executor
 from ...executors._open import open_executor
 from ._error_graphs import error_graphs
@@ -63,7 +63,7 @@ def _restless(stage: Stage) -> bool:
     state = int(stage.start_variables == "weak")
     for iteration in range(min(stage.max_iterations, 3)):
         new = iteration == 0 and stage.start_checks == "new"
-        state = int(stage.rule.table[state, 0, 0, 0 if new else stage.rule.gamma])
+        state = int(table_rule(stage).table[state, 0, 0, 0 if new else table_rule(stage).gamma])
         if state >= 2:
             return True
     return False

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...core._arrays import Array
 from ...decoding._cascade import Cascade
+from ...decoding._stage import table_rule
 from ...decoding.table._rule import STATES, count_triples
 from .._figure import Drawing
 
@@ -74,7 +75,7 @@ def _draw_strip(axes: "Axes", cascade: Cascade, strip: _Strip, top: float) -> No
         left = place * (columns + 1)
         _write(axes, left + columns / 2, top - 3.9, f"state {STATES[state]}", "center", "bold")
         _stamp(axes, strip.triples.T, left, top - 3.1, "012345678", ["black"] * 9)
-        _draw_cells(axes, np.array([stage.rule.table[state, *strip.triples.T] for stage in stages]), left, top)
+        _draw_cells(axes, np.array([table_rule(stage).table[state, *strip.triples.T] for stage in stages]), left, top)
         edges = left + 1 + np.flatnonzero(np.diff(strip.triples[:, 0]))
         axes.vlines(edges, top - 3.1, top + len(stages), "0.15", linewidth=0.6)
     right = left + columns

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ...core._arrays import Array
 from ...core._errors import InputError
 from ...decoding._cascade import Cascade
-from ...decoding._stage import START_CHECKS, START_VARIABLES, Stage
+from ...decoding._stage import START_CHECKS, START_VARIABLES, Stage, table_rule
 from ...decoding.table._lanes import Rules
 from ...decoding.table._logic import rule_terms
 from ...decoding.table._rule import STATES, Rule, count_triples
@@ -42,7 +42,7 @@ class Space:
 
     def genome(self, stage: Stage) -> Array:
         """The allowed genome nearest to a stage."""
-        cells = stage.rule.table[:2, *count_triples(self.gamma).T].ravel()
+        cells = table_rule(stage).table[:2, *count_triples(self.gamma).T].ravel()
         return self._nearest(np.array([*cells, stage.start_variables == "weak", stage.start_checks == "new"]))
 
     def random(self, rng: np.random.Generator, count: int) -> Array:

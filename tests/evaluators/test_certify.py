@@ -9,7 +9,7 @@ from tbfsearch import Cascade, InputError, Rule, certify, decode, load_code
 from tbfsearch.codes import _automorphisms
 from tbfsearch.codes._automorphisms import automorphisms
 from tbfsearch.codes._quasi_cyclic import expand
-from tbfsearch.decoding.table._reference import reference_decode
+from tbfsearch.decoding._reference import reference_decode
 from tbfsearch.evaluators._orbits import Orbits
 
 # An even circulant size gives short orbits, and the array code has nodes that some automorphisms fix.

@@ -9,7 +9,7 @@ import pytest
 
 from helpers import random_code, random_stage
 from tbfsearch import Cascade, Rule, Stage, export, load_code, load_decoder
-from tbfsearch.decoding.table._reference import reference_decode
+from tbfsearch.decoding._reference import reference_decode
 
 GCC = ("gcc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Werror")
 NAMES = 'x */ y /* ??/\n#error `define \\ "%s" @gamma@ endmodule // synopsys translate_off é\r\0\\'

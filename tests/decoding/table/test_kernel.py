@@ -7,9 +7,9 @@ from helpers import random_code, random_codewords, random_stage
 from tbfsearch import Cascade, Rule, Stage, load_code, load_decoder
 from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO
 from tbfsearch.decoding._patterns import Patterns
+from tbfsearch.decoding._reference import reference_decode
 from tbfsearch.decoding.kernel._vectors import WIDTH_VARIABLE
 from tbfsearch.decoding.table import _sliced
-from tbfsearch.decoding.table._reference import reference_decode
 
 
 def noisy_words(rng, code, count):

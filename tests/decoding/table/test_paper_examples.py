@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from tbfsearch import load_decoder
+from tbfsearch.decoding._reference import cascade_steps, reference_decode
 from tbfsearch.decoding.table._examples import EIGHT_CYCLE, WEIGHT_FOUR
-from tbfsearch.decoding.table._reference import cascade_steps, reference_decode
 
 
 def received(code, errors):

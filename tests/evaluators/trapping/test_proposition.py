@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from tbfsearch import Cascade, TrapGraph, load_decoder
+from tbfsearch.decoding._reference import reference_decode
 from tbfsearch.decoding.table._examples import WEIGHT_FOUR
-from tbfsearch.decoding.table._reference import reference_decode, stage_steps
+from tbfsearch.decoding.table._reference import stage_steps
 from tbfsearch.evaluators.trapping._proposition import (
     check_proposition,
     confirm,

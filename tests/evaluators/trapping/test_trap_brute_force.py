@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from tbfsearch import Cascade, Rule, Stage, load_decoder, traps
+from tbfsearch.decoding._reference import reference_decode
 from tbfsearch.decoding.table._examples import subgraph
 from tbfsearch.decoding.table._published import parallel_bit_flipping, tbfa2
-from tbfsearch.decoding.table._reference import reference_decode
 
 
 @functools.cache

@@ -1,0 +1,42 @@
+"""An energy rule on a code: the class of each node, and the energies that the code allows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...codes._code import Code, graph_of
+from ...core._arrays import Array
+from ...core._errors import InputError
+from ._rule import GREATEST, LEAST, EnergyRule, NodeClass
+
+
+def node_classes(code: Code, classes: Sequence[NodeClass]) -> Array:
+    """For each variable node, the index of the first class that matches it (int32)."""
+    weights, found = np.diff(graph_of(code).column_start), np.full(code.n, -1, np.int32)
+    for index, entry in enumerate(classes):
+        columns = slice(*entry.columns) if entry.columns else slice(None)
+        matches = found[columns] < 0
+        if entry.weight is not None:
+            matches &= weights[columns] == entry.weight
+        found[columns][matches] = index
+    if len(left := np.flatnonzero(found < 0)):
+        raise InputError(
+            f"classes: none matches variable node {left[0]} of {code.name}, whose column weight is {weights[left[0]]}"
+        )
+    return found
+
+
+def energy_range(code: Code, rule: EnergyRule) -> tuple[int, int]:
+    """The least and the greatest energy of any node. Raises InputError if a node has no class or could overflow."""
+    classes, weights = node_classes(code, rule.classes), np.diff(graph_of(code).column_start).astype(np.int64)
+    bias = np.array([entry.bias for entry in rule.classes])
+    least = weights * min(rule.checks) + bias.min((1, 2))[classes]
+    greatest = weights * max(rule.checks) + bias.max((1, 2))[classes]
+    for energies, node in (least, least.argmin()), (greatest, greatest.argmax()):
+        if not LEAST <= energies[node] <= GREATEST:
+            raise InputError(
+                f"checks and classes[{classes[node]}].bias: the energy could overflow, as it can be {energies[node]} "
+                f"at column weight {weights[node]} (variable node {node} of {code.name}); "
+                f"it must stay from {LEAST} to {GREATEST}"
+            )
+    return int(least.min()), int(greatest.max())

@@ -1,0 +1,151 @@
+"""An energy rule (docs/decoders.md has the definition)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core._errors import InputError, check_integer, suggest
+
+LEAST, GREATEST = -128, 127  # every number and every energy fits a signed byte
+MAX_MEMORY, MAX_SLACK, ZONES = 8, 16, 4
+KEYS = ("checks", "classes", "slack", "lowest", "highest", "near", "far", "start", "next")
+_CLASS_KEYS = ("weight", "columns", "bias")
+
+Rows = tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True)
+class NodeClass:
+    """`bias[memory][value ≠ received]` of the nodes with this column weight in the columns [first, stop)."""
+
+    bias: Rows
+    weight: int | None = None
+    columns: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True, init=False)
+class EnergyRule:
+    """A rule for any matrix. A variable node holds its value and a memory from 0 to K − 1, and in iteration i:
+
+        energy    = sum over its checks of checks[2·now + before]  +  bias[memory][value ≠ received]
+        threshold = max(lowest, min(highest, (the frame's greatest energy) − slack[i mod len(slack)]))
+        zone      = how many of  threshold − near,  threshold,  threshold + far  the energy reaches
+
+    The value flips if the energy reaches the threshold, and the memory, at first `start`, becomes `next[memory][zone]`.
+    `now` and `before` are 1 for an unsatisfied check. `classes` holds dicts with the key "bias" and, optionally,
+    "weight" and "columns"; a node takes the bias of the first that matches it.
+
+    >>> gdbf = EnergyRule(checks=[0, 0, 2, 2], classes=[{"bias": [[0, 2]]}], slack=[0], lowest=-128, highest=127,
+    ...                   near=1, far=1, start=0, next=[[0, 0, 0, 0]])
+    >>> gdbf.memory_size, gdbf.local
+    (1, False)
+    """
+
+    checks: tuple[int, ...]
+    classes: tuple[NodeClass, ...]
+    slack: tuple[int, ...]
+    lowest: int
+    highest: int
+    near: int
+    far: int
+    start: int
+    next: Rows
+
+    def __init__(
+        self,
+        *,
+        checks: Sequence[int],
+        classes: Sequence[Mapping[str, Any] | NodeClass],
+        slack: Sequence[int],
+        lowest: int,
+        highest: int,
+        near: int,
+        far: int,
+        start: int,
+        next: Sequence[Sequence[int]],
+    ) -> None:
+        size = len(_items("next", next, 1, MAX_MEMORY, "a row for each value of the memory"))
+        entries = _items("classes", classes, 1, None, "classes of nodes")
+        values = {
+            "checks": _numbers("checks", checks, 4, 4, LEAST, GREATEST),
+            "next": tuple(_numbers(f"next[{i}]", row, ZONES, ZONES, 0, size - 1) for i, row in enumerate(next)),
+            "classes": tuple(_node_class(f"classes[{i}]", entry, size) for i, entry in enumerate(entries)),
+            "slack": _numbers("slack", slack, 1, MAX_SLACK, 0, GREATEST),
+            "lowest": _number("lowest", lowest, LEAST, GREATEST),
+            "highest": _number("highest", highest, LEAST, GREATEST),
+            "near": _number("near", near, 1, GREATEST),
+            "far": _number("far", far, 1, GREATEST),
+            "start": _number("start", start, 0, size - 1),
+        }
+        for key, value in values.items():
+            object.__setattr__(self, key, value)
+
+    @property
+    def memory_size(self) -> int:
+        """K, the number of values that a node's memory can take."""
+        return len(self.next)
+
+    @property
+    def local(self) -> bool:
+        """Whether the threshold is a constant, so that hardware needs no maximum."""
+        return self.lowest >= self.highest
+
+    @property
+    def symmetric(self) -> bool:
+        """An energy rule treats 0 and 1 alike by construction."""
+        return True
+
+    def __repr__(self) -> str:
+        return f"EnergyRule({', '.join(f'{key}={value}' for key, value in as_keys(self).items())})"
+
+
+def as_keys(rule: EnergyRule) -> dict[str, Any]:
+    """The rule's keys in a decoder file, which are also the arguments of `EnergyRule`: plain lists and dicts."""
+
+    def plain(value: object) -> object:
+        if isinstance(value, NodeClass):
+            return {key: plain(getattr(value, key)) for key in _CLASS_KEYS if getattr(value, key) is not None}
+        return [plain(item) for item in value] if isinstance(value, tuple) else value
+
+    return {key: plain(getattr(rule, key)) for key in KEYS}
+
+
+def _node_class(what: str, entry: object, size: int) -> NodeClass:
+    given = vars(entry) if isinstance(entry, NodeClass) else entry
+    if not isinstance(given, Mapping):
+        raise InputError(f'{what}: {given!r} is not a class, such as {{"weight": 3, "bias": [[0, 2], [0, 1]]}}')
+    for key in given:
+        if key not in _CLASS_KEYS:
+            raise InputError(f"{what}: {key!r} is not known; {suggest(key, _CLASS_KEYS)}")
+    if "bias" not in given:
+        raise InputError(f'{what}: it needs a "bias"')
+    rows = _items(f"{what}.bias", given["bias"], size, size, "a row for each row of next")
+    bias = tuple(_numbers(f"{what}.bias[{i}]", row, 2, 2, LEAST, GREATEST) for i, row in enumerate(rows))
+    weight, columns = given.get("weight"), given.get("columns")
+    if columns is not None:
+        first, stop = _items(f"{what}.columns", columns, 2, 2, "first and stop")
+        first = _number(f"{what}.columns[0]", first, 0, None)
+        columns = first, _number(f"{what}.columns[1]", stop, first + 1, None)
+    return NodeClass(bias, None if weight is None else _number(f"{what}.weight", weight, 0, None), columns)
+
+
+def _items(what: str, value: object, fewest: int, most: int | None, meaning: str) -> Sequence[Any]:
+    items = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(items, list | tuple | range):
+        raise InputError(f"{what}: {items!r} is not a list ({meaning})")
+    if len(items) < fewest or (most is not None and len(items) > most):
+        wanted = f"at least {fewest}" if most is None else fewest if most == fewest else f"{fewest} to {most}"
+        raise InputError(f"{what}: its length is {len(items)}, but must be {wanted} ({meaning})")
+    return items
+
+
+def _numbers(what: str, value: object, fewest: int, most: int, low: int, high: int) -> tuple[int, ...]:
+    items = _items(what, value, fewest, most, f"whole numbers from {low} to {high}")
+    return tuple(_number(f"{what}[{i}]", item, low, high) for i, item in enumerate(items))
+
+
+def _number(what: str, value: object, low: int, high: int | None) -> int:
+    """Other programs write 2 as 2.0."""
+    return check_integer(what, int(value) if isinstance(value, float) and value.is_integer() else value, low, high)
