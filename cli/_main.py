@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .. import __version__
+from ._output import spell_what_cannot_be_encoded
 
 # Each is a module `_<name>` with `register(commands)`, which adds its parsers and sets their `run` default.
 _COMMANDS = [
@@ -45,6 +46,7 @@ def _shorten_start_up(args: argparse.Namespace) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    spell_what_cannot_be_encoded()
     words = list(sys.argv[1:] if argv is None else argv)
     args = build_parser().parse_args(words)
     args.command_line = words
