@@ -4,14 +4,20 @@ import codecs
 import os
 import re
 import stat
+import sys
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TypeVar
 
 from ._errors import InputError
 
 StrPath = str | os.PathLike[str]
 MAX_BYTES = 1 << 28
+# Windows refuses to replace a file that someone has open, and to open one that is being replaced.
+SHARING_SECONDS = 10.0 if sys.platform == "win32" else 0.0
+_Result = TypeVar("_Result")
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = [
@@ -28,7 +34,7 @@ _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//|```")
 def read_bytes(path: StrPath) -> bytes:
     """The content of a user's file or pipe, of at most `MAX_BYTES`."""
     try:
-        with open(path, "rb") as file:
+        with _when_free(lambda: Path(path).open("rb")) as file:
             if os.fstat(file.fileno()).st_size <= MAX_BYTES:
                 data = bytearray()
                 while len(data) <= MAX_BYTES and (block := file.read(1 << 20)):
@@ -120,6 +126,17 @@ def _replace(target: Path, data: bytes) -> None:
             os.fsync(file.fileno())
         if target.exists():
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
-        draft.replace(target)
+        _when_free(lambda: draft.replace(target))
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _when_free(action: Callable[[], _Result]) -> _Result:
+    deadline = time.monotonic() + SHARING_SECONDS
+    while True:
+        try:
+            return action()
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.02)

@@ -56,3 +56,22 @@ def test_writing_to_standard_output(capfd):
 def test_writing_over_a_folder_is_refused(tmp_path):
     with pytest.raises(InputError, match="cannot be written"):
         write_file(tmp_path, "x")
+
+
+def test_a_file_that_a_reader_has_open_on_windows_is_replaced_once_it_is_free(tmp_path, monkeypatch):
+    refusals = [PermissionError(13, "Access is denied")] * 3
+
+    def replace(draft, target):
+        if refusals:
+            raise refusals.pop()
+        os.replace(draft, target)
+
+    write_file(tmp_path / "f", "old")
+    monkeypatch.setattr("pathlib.Path.replace", replace)
+    monkeypatch.setattr("tbfsearch.core._files.SHARING_SECONDS", 0)
+    with pytest.raises(InputError, match="Access is denied"):
+        write_file(tmp_path / "f", "new")
+    assert read_text(tmp_path / "f") == "old"
+    monkeypatch.setattr("tbfsearch.core._files.SHARING_SECONDS", 10)
+    write_file(tmp_path / "f", "new")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["new"]
