@@ -7,20 +7,26 @@ into, and is locked while a kernel compiles or loads: each kernel compiles once 
 
 import functools
 import hashlib
+import logging
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from filelock import FileLock
+from filelock import BaseFileLock
 from numba.core.compiler_lock import global_compiler_lock
+
+from ._locks import open_lock
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 CACHE_VARIABLE = "TBFSEARCH_CACHE"
+LOCK_SECONDS = 120.0  # to wait for another process to compile a module's kernels, before doing it ourselves
+_UNLOCKABLE: set[Path] = set()
 
 
 @functools.cache
@@ -51,28 +57,95 @@ def jit(function: _Function) -> _Function:
     """Compile a function on first use. It runs without the GIL and does not check for division by zero."""
     kernel = numba.njit(function, nogil=True, error_model="numpy")
     root = cache_folder()
-    if root is None or numba.config.DISABLE_JIT:
-        return cast(_Function, kernel)
-    folder = root / _source_stamp(function.__module__)
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        kernel.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = users_folder
-    compile_unlocked = kernel.compile
-
-    def compile_locked(signature: object) -> object:
-        with global_compiler_lock, _cache_lock(folder):
-            return compile_unlocked(signature)
-
-    kernel.compile = compile_locked
+    if root is not None and not numba.config.DISABLE_JIT:
+        kernel.compile = _CachedCompiler(kernel, root / _source_stamp(function.__module__))
     return cast(_Function, kernel)
 
 
+class _CachedCompiler:
+    """Stands in for a kernel's `compile`. No fault of the cache is more than a delay."""
+
+    def __init__(self, kernel: Any, folder: Path) -> None:
+        self._kernel, self._folder, self._compile = kernel, folder, kernel.compile
+
+    def __call__(self, signature: object) -> object:
+        with global_compiler_lock, _locked(self._folder) as is_locked:
+            if is_locked and self._cache_in(self._folder):
+                with suppress(_DamagedCache):
+                    return self._load_or_compile(signature)
+                _remove(Path(self._kernel.stats.cache_path).glob(f"*.{self._kernel.__qualname__}-*"))
+                with suppress(_DamagedCache):
+                    return self._load_or_compile(signature)
+            if self._kernel.stats.cache_path is None:
+                return self._compile(signature)
+            # Numba cannot turn a kernel's cache off again, so it gets one that is thrown away.
+            with tempfile.TemporaryDirectory() as private:
+                self._cache_in(Path(private))
+                return self._load_or_compile(signature)
+
+    def _cache_in(self, folder: Path) -> bool:
+        config = numba.config
+        users_settings = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+        # Without the second setting, Numba falls back on its own cache where ours cannot be written.
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(folder), "UserProvidedCacheLocator"
+        try:
+            self._kernel.enable_caching()
+        except (OSError, RuntimeError):
+            _warn_once(folder.parent, "cannot be written")
+            return False
+        finally:
+            config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = users_settings
+        return True
+
+    def _load_or_compile(self, signature: object) -> object:
+        """Numba loads, counts a miss, compiles, adds a signature and saves: the counts tell which step failed."""
+        kernel = self._kernel
+        misses, compiled = kernel.stats.cache_misses.total(), len(kernel.signatures)
+        try:
+            return self._compile(signature)
+        except Exception as error:
+            if kernel.stats.cache_misses.total() == misses:
+                raise _DamagedCache from error
+            if not isinstance(error, OSError) or len(kernel.signatures) == compiled:
+                raise
+            _warn_once(self._folder.parent, f"cannot be written ({error.strerror})")
+            return self._compile(signature)
+
+
+class _DamagedCache(Exception):
+    """A kernel's files are there, but do not load."""
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[bool]:
+    """Holds a module's lock, if that can be had. A caller's is taken before its callee's, so none can deadlock."""
+    with ExitStack() as stack:
+        if folder not in _UNLOCKABLE:
+            try:
+                stack.enter_context(_cache_lock(folder).acquire(timeout=LOCK_SECONDS))
+            except OSError:  # which a timeout is, too
+                _UNLOCKABLE.add(folder)
+                _warn_once(folder.parent, "cannot be locked")
+        yield folder not in _UNLOCKABLE
+
+
 @functools.cache
-def _cache_lock(folder: Path) -> FileLock:
-    """One a module. A caller's is taken before its callee's, and imports have no cycles, so none can deadlock."""
-    return FileLock(folder / "lock")
+def _cache_lock(folder: Path) -> BaseFileLock:
+    folder.mkdir(exist_ok=True)
+    return open_lock(folder / "lock")
+
+
+def _remove(files: Iterable[Path]) -> None:
+    with suppress(OSError):
+        for file in files:
+            file.unlink()
+
+
+@functools.cache
+def _warn_once(root: Path, cause: str) -> None:
+    logging.getLogger("tbfsearch").warning(
+        "%s: the kernel cache %s, so kernels are compiled anew; %s names another folder", root, cause, CACHE_VARIABLE
+    )
 
 
 def inline(function: _Function) -> _Function:

@@ -3,7 +3,7 @@
 import json
 import logging
 import platform
-import sys
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -11,15 +11,17 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, Timeout
 
 from .. import __version__
 from ..core._errors import InputError
 from ..core._files import StrPath, write_file
+from ..core._locks import is_held, open_lock, takeover_seconds
 
 FORMAT = 1
 RUN_FILE, LOCK_FILE = "run.json", ".lock"
 _ABSENT = object()
+_LOG = logging.getLogger("tbfsearch")
 
 
 @contextmanager
@@ -31,11 +33,11 @@ def claim_folder(
     `identity` is what may not change between resumptions; `about` is only recorded. Both must fit in JSON.
     """
     folder = Path(path)
-    lock = FileLock(folder / LOCK_FILE, thread_local=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _check_is_ours(folder)
-        lock.acquire(timeout=1, poll_interval=0.005)  # Long enough to slip between the probes of `is_live`.
+        lock = open_lock(folder / LOCK_FILE, on_loss=lambda: _give_way(folder))
+        _acquire(lock, folder)
     except Timeout:
         raise InputError(f"{folder}: another live process is using it; stop that one, or use another folder") from None
     except OSError as error:
@@ -51,6 +53,22 @@ def claim_folder(
         yield folder
     finally:
         lock.release()
+
+
+def _acquire(lock: BaseFileLock, folder: Path) -> None:
+    try:
+        lock.acquire(timeout=1, poll_interval=0.005)  # Long enough to slip between the probes of `is_live`.
+    except Timeout:
+        if not (seconds := takeover_seconds(lock)):
+            raise
+        _LOG.warning("%s: waiting up to %.0f s to see whether the process that last used it is alive", folder, seconds)
+        lock.acquire(timeout=seconds)
+
+
+def _give_way(folder: Path) -> None:
+    """Two writers would damage the journal, so the one that was taken for dead stops, as by Ctrl-C."""
+    _LOG.warning("%s: another process took it over while this one was suspended", folder)
+    signal.raise_signal(signal.SIGINT)
 
 
 def read_run(path: StrPath) -> dict[str, Any]:
@@ -76,27 +94,12 @@ def read_run(path: StrPath) -> dict[str, Any]:
 
 def is_live(path: StrPath) -> bool:
     """Whether a process has claimed the folder. Nothing is written."""
-    try:
-        with (Path(path) / LOCK_FILE).open("rb") as file:
-            try:
-                if sys.platform == "win32":
-                    import msvcrt
-
-                    msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-                    msvcrt.locking(file.fileno(), msvcrt.LK_UNLCK, 1)
-                else:
-                    import fcntl
-
-                    fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-            except (BlockingIOError, PermissionError):
-                return True
-    except OSError:
-        pass
-    return False
+    return is_held(Path(path) / LOCK_FILE)
 
 
 def _check_is_ours(folder: Path) -> None:
-    names = sorted(entry.name for entry in folder.iterdir() if entry.name != LOCK_FILE and not entry.match(".*.part"))
+    leftovers = (LOCK_FILE, f"{LOCK_FILE}.lease*", ".*.part")
+    names = sorted(entry.name for entry in folder.iterdir() if not any(map(entry.match, leftovers)))
     if RUN_FILE in names:
         read_run(folder)
     elif names:
@@ -110,9 +113,7 @@ def _check_same(folder: Path, kind: str, identity: dict[str, Any]) -> None:
     if differences := "; ".join(_differences("", run["identity"], identity)):
         raise InputError(f"{folder}: holds a different {kind} run: {differences}. Use another folder")
     if (started_by := run["versions"].get("tbfsearch")) != __version__:
-        logging.getLogger("tbfsearch").warning(
-            "%s: was started by tbfsearch %s and is resumed by %s", folder, started_by, __version__
-        )
+        _LOG.warning("%s: was started by tbfsearch %s and is resumed by %s", folder, started_by, __version__)
 
 
 def _differences(key: str, there: object, here: object) -> Iterator[str]:

@@ -1,7 +1,10 @@
+import errno
 import json
+import signal
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -103,3 +106,53 @@ def test_asking_whether_a_run_is_live_writes_nothing_and_disturbs_nobody(tmp_pat
     finally:
         done.set()
         watcher.join()
+
+
+LEASE_SECONDS = 1.0
+HOLDER_WITHOUT_FLOCK = f"""
+import errno, fcntl, os, socket, sys, time
+def flock(*_): raise OSError(errno.ENOSYS, "Function not implemented")
+fcntl.flock, socket.gethostname = flock, lambda: "another-node"
+from tbfsearch.core import _locks
+from tbfsearch.executors._folder import claim_folder
+_locks.LEASE_SECONDS = {LEASE_SECONDS}
+try:
+    with claim_folder(sys.argv[1], "fer", {{}}):
+        print(flush=True)
+        for _ in range(600): time.sleep(0.05)
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+
+
+@pytest.fixture
+def holder_without_flock(tmp_path, monkeypatch):
+    def flock(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
+    monkeypatch.setattr("tbfsearch.core._locks.LEASE_SECONDS", LEASE_SECONDS)
+    with subprocess.Popen([sys.executable, "-c", HOLDER_WITHOUT_FLOCK, tmp_path], stdout=subprocess.PIPE) as holder:
+        holder.stdout.readline()
+        yield holder
+        holder.kill()
+
+
+def test_without_flock_a_live_run_is_seen_and_a_dead_one_is_taken_over(tmp_path, holder_without_flock):
+    with pytest.raises(InputError, match="another live process"):
+        claim(tmp_path, "fer", {})
+    assert is_live(tmp_path)
+    holder_without_flock.kill()
+    time.sleep(1.1 * LEASE_SECONDS)
+    assert not is_live(tmp_path)
+    with claim_folder(tmp_path, "fer", {}):
+        assert is_live(tmp_path)
+    assert not is_live(tmp_path)
+
+
+def test_without_flock_a_suspended_run_that_was_taken_over_stops(tmp_path, holder_without_flock):
+    holder_without_flock.send_signal(signal.SIGSTOP)
+    with claim_folder(tmp_path, "fer", {}):
+        holder_without_flock.send_signal(signal.SIGCONT)
+        assert holder_without_flock.wait() == 130
+        assert is_live(tmp_path)
