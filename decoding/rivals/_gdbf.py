@@ -1,25 +1,45 @@
-"""Gradient descent bit flipping, plain and probabilistic.
+"""Gradient descent bit flipping, plain and probabilistic, with or without momentum, with a frame in each lane.
 
-An iteration flips few bits, so frames are decoded one at a time and only the energies that change are updated.
-`energy` holds one number for each variable node, padded with zeros to whole vectors, which are scanned for the peak.
+Memory: `energy` holds a vector of whole numbers for each variable node. `history[v, l]` has one bit a lane, which says
+that node v flipped l + 1 iterations ago. Few nodes flip at a time, so they are listed in `nodes`, with their lanes in
+`hits`. Each frame has a random stream of its own, from which its nodes draw in ascending order.
 """
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ...codes._code import Code
+from ...codes._code import Code, graph_of
 from ...core._arrays import Array
-from ...core._jit import inline, jit
-from .._decoder import OTHER_CODEWORD, STUCK, ZERO
-from ..kernel._simd import BYTES, load, pack, splat, where
-from ._edges import Batch, Edges, counter_type, edges_of
+from ...core._jit import jit
+from ..kernel._simd import BYTES, load, pack, splat, store, unpack, where
+from ._edges import Batch, Edges, edges_of
+from ._lanes import refill, retire
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_BYTE_LIMIT = 127
+_MOMENTUM_GROUP = 4  # each length of momentum compiles anew, so it is padded with zeros to a multiple of this
 
 
-def run_gdbf(code: Code, probability: float, seed: int, limit: int, batch: Batch) -> None:
-    energy = np.zeros(-(-code.n // BYTES) * BYTES, counter_type(code))
-    _decode(edges_of(code), energy, float(probability), np.uint64(seed), limit, batch)
+class Terms(NamedTuple):
+    """What a node's energy gains, in whole numbers; the nodes of greatest energy flip."""
+
+    unsatisfied: int  # for each such check
+    satisfied: int
+    flipped: int  # if it differs from the received bit
+    momentum: Sequence[int]  # if its last flip was 1, 2, … iterations ago; none is positive
+
+
+def run_gdbf(code: Code, terms: Terms, probability: float, seed: int, limit: int, batch: Batch) -> None:
+    # Only differences between nodes matter, so with all checks satisfied the lightest column has energy 0.
+    at_rest = terms.satisfied * (np.diff(graph_of(code).column_start).astype(np.int64) - code.column_weights[0])
+    step = terms.unsatisfied - terms.satisfied
+    momentum = (*terms.momentum, *[0] * (-len(terms.momentum) % _MOMENTUM_GROUP)) or (0,) * _MOMENTUM_GROUP
+    extreme = max(-at_rest.min() - min(momentum), step * code.column_weights[-1] + terms.flipped)
+    at_rest = at_rest.astype(np.int8 if extreme <= _BYTE_LIMIT else np.int32)
+    _decode(edges_of(code), at_rest, (step, terms.flipped, momentum), float(probability), np.uint64(seed), limit, batch)
 
 
 @jit
@@ -30,73 +50,87 @@ def _mix(x: np.uint64) -> np.uint64:
     return x ^ x >> np.uint64(31)
 
 
-@inline
-def _toggle_checks(edges: Edges, v: int, syndrome: Array, energy: Array) -> int:
-    """Account for a change of variable node v. Return the change in the number of unsatisfied checks."""
-    change = 0
-    for i in range(edges.column_start[v], edges.column_start[v + 1]):
-        c = edges.column_check[i]
-        step = 1 - 2 * syndrome[c]
-        syndrome[c] ^= 1
-        change += step
-        for e in range(edges.row_start[c], edges.row_start[c + 1]):
-            energy[edges.variable[e]] += step
-    return change
+@jit
+def _find_greatest(
+    edges: Edges,
+    at_rest: Array,
+    gains: Any,
+    left: Array,
+    flipped: Array,
+    history: Array,
+    fresh: int,
+    energy: Array,
+    nodes: Array,
+    hits: Array,
+) -> int:
+    """List the nodes of greatest energy in any lane, and return their number. `history` moves on by an iteration."""
+    step, channel, momentum = gains
+    peak = splat(energy, np.iinfo(energy.dtype).min)
+    for v in range(len(at_rest)):
+        total = splat(energy, 0)
+        for ago in range(len(momentum) - 1, -1, -1):
+            lanes = history[v, ago] & ~fresh
+            total = where(unpack(energy, lanes), momentum[ago], total)
+            history[v, ago + 1] = lanes
+        history[v, 0] = 0
+        total = total + at_rest[v]
+        total = where(unpack(energy, flipped[v]), total + channel, total)
+        for i in range(edges.column_start[v], edges.column_start[v + 1]):
+            total = where(unpack(energy, left[edges.column_check[i]]), total + step, total)
+        store(energy, v, total)
+        peak = where(peak < total, total, peak)
+    busy = 0
+    for c in range(len(left)):
+        busy |= left[c]
+    count = np.uint64(0)
+    for v in range(len(at_rest)):
+        lanes = pack(load(energy, v) == peak) & busy
+        nodes[count], hits[count] = v, lanes
+        count += np.uint64(lanes != 0)
+    return int(np.int64(count))
 
 
 @jit
-def _find_greatest(energy: Array, found: Array) -> int:
-    """List the variable nodes of greatest energy in `found`, ascending. Return their number."""
-    lanes = BYTES // energy.itemsize
-    peaks = splat(energy, 0)
-    for block in range(len(energy) // lanes):
-        vector = load(energy, block)
-        peaks = where(peaks < vector, vector, peaks)
-    greatest = 1
-    while pack(greatest < peaks):
-        greatest += 1
-    count = 0
-    for block in range(len(energy) // lanes):
-        hits = pack(load(energy, block) == greatest)
-        while hits:
-            found[count] = block * lanes + trailing_zeros(hits)
-            count += 1
-            hits &= hits - 1
-    return count
+def _toss(hits: Array, count: int, probability: float, streams: Array) -> None:
+    """Keep each bit of the first `count` hits with this probability."""
+    bar = np.uint64(np.ceil(probability * 2.0**53))
+    for i in range(count):
+        lanes, kept = hits[i], 0
+        while lanes:
+            lane = np.uint64(trailing_zeros(lanes))
+            streams[lane] += _GOLDEN
+            kept |= lanes & -lanes & -np.int64(_mix(streams[lane]) >> np.uint64(11) < bar)
+            lanes &= lanes - 1
+        hits[i] = kept
 
 
 @jit
-def _decode(edges: Edges, energy: Array, probability: float, seed: np.uint64, limit: int, batch: Batch) -> None:
-    n = len(edges.column_start) - 1
-    syndrome, flipped = np.zeros(len(edges.row_start) - 1, np.int8), np.zeros(n, np.int8)
-    found = np.zeros(n, np.uint32)
-    for frame in range(len(batch.status)):
-        first, last = batch.start[frame], batch.start[frame + 1]
-        if first == last:
-            continue
-        state = _mix(_mix(seed) + _GOLDEN * np.uint64(frame + 1))  # each frame has its own random stream
-        unsatisfied = flips = iterations = 0
-        for i in range(first, last):
-            unsatisfied += _toggle_checks(edges, batch.positions[i], syndrome, energy)
-        while unsatisfied and iterations < limit:
-            iterations += 1
-            for i in range(_find_greatest(energy, found)):
-                state += _GOLDEN
-                if probability == 1 or (_mix(state) >> np.uint64(11)) * 2.0**-53 < probability:
-                    v = found[i]
-                    step = 1 - 2 * flipped[v]
-                    flipped[v] ^= 1
-                    flips += step
-                    energy[v] += step
-                    unsatisfied += _toggle_checks(edges, v, syndrome, energy)
-        weight = flips
-        for i in range(first, last):
-            weight += 1 - 2 * flipped[batch.positions[i]]
-        batch.status[frame] = STUCK if unsatisfied else OTHER_CODEWORD if weight else ZERO
-        batch.iterations[frame] = iterations
-        if len(batch.words):
-            for v in range(n):
-                batch.words[frame, v] ^= flipped[v]
-        energy.fill(0)
-        flipped.fill(0)
-        syndrome.fill(0)
+def _decode(
+    edges: Edges, at_rest: Array, gains: Any, probability: float, seed: np.uint64, limit: int, batch: Batch
+) -> None:
+    n, lanes = len(at_rest), BYTES // at_rest.itemsize
+    room = np.zeros((n + 1) * lanes, at_rest.dtype)
+    energy = room[-np.int64(room.ctypes.data) % BYTES // at_rest.itemsize :]  # no vector straddles two cache lines
+    received, flipped, left = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(len(edges.row_start) - 1, np.int64)
+    history, nodes, hits = np.zeros((n, len(gains[2]) + 1), np.int64), np.zeros(n, np.uint32), np.zeros(n, np.int64)
+    frame_of, streams = np.full(lanes, -1, np.int64), np.zeros(lanes, np.uint64)
+    waiting, fresh = int(np.int64(0)), int(np.int64(-1))  # for bare literals, Numba would compile each callee twice
+    while True:
+        waiting, busy = refill(edges, batch, waiting, frame_of, fresh, received, left)
+        if not busy:
+            break
+        for v in range(n):
+            flipped[v] &= ~fresh
+        count = _find_greatest(edges, at_rest, gains, left, flipped, history, fresh, energy, nodes, hits)
+        if probability < 1:
+            for lane in range(lanes):
+                if fresh >> lane & 1:
+                    streams[lane] = _mix(_mix(seed) + _GOLDEN * np.uint64(frame_of[lane] + 1))
+            _toss(hits, count, probability, streams)
+        for at in range(count):
+            v, flips = nodes[at], hits[at]
+            flipped[v] ^= flips
+            history[v, 0] = flips
+            for i in range(edges.column_start[v], edges.column_start[v + 1]):
+                left[edges.column_check[i]] ^= flips
+        fresh = retire(batch, limit, frame_of, received, flipped, left)

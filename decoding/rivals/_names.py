@@ -1,15 +1,17 @@
 """From a name such as "offset-min-sum:offset=0.25,iterations=50" to a comparison decoder."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from fractions import Fraction
 from typing import Any
 
 from ...core._errors import InputError, check_alpha, check_choice, check_integer
 from .._decoder import MAX_ITERATIONS
-from ._rivals import BeliefPropagation, Gallager, GradientDescent, MinSum, Rival
+from ._rivals import BeliefPropagation, Faid, Gallager, GradientDescent, MinSum, MomentumDescent, Rival
 
 _UNANIMOUS = 2**31 - 1  # a threshold above every column weight
+_LONGEST_MOMENTUM = 16
+_LARGEST_TERM = 100  # of an energy; with two decimals, the energy of any column fits 32 bits
 
 # Each decoder with its defaults, and the parameters that it takes besides `iterations`.
 RIVALS: dict[str, tuple[Rival, list[str]]] = {
@@ -21,8 +23,9 @@ RIVALS: dict[str, tuple[Rival, list[str]]] = {
         (MinSum("offset-min-sum", offset=Fraction(1, 4)), ["offset"]),
         (MinSum("normalised-min-sum", factor=0.875), ["factor"]),
         (BeliefPropagation("bp"), ["alpha"]),
-        (GradientDescent("gdbf"), []),
-        (GradientDescent("pgdbf", probability=0.7), ["probability"]),
+        (GradientDescent("gdbf"), ["channel", "momentum"]),
+        (GradientDescent("pgdbf", probability=0.7), ["probability", "channel", "momentum"]),
+        (Faid("faid"), []),
     ]
 }
 
@@ -35,16 +38,22 @@ def parse_rival(text: str) -> Rival:
     family, colon, rest = text.partition(":")
     rival, parameters = RIVALS[family]
     seen = set()
+    fields: dict[str, Any] = {}
     for item in rest.split(",") if colon else []:
         key, equals, value = item.partition("=")
         if not equals or "=" in value:
-            raise InputError(f"decoder {text!r}: {item!r} is not NAME=VALUE; commas separate parameters")
+            hint = ", and slashes the entries of momentum, as in momentum=2/2/1" if "momentum" in seen else ""
+            raise InputError(f"decoder {text!r}: {item!r} is not NAME=VALUE; commas separate parameters{hint}")
         check_choice(f"decoder {text!r}: parameter", key, [*parameters, "iterations"])
         if key in seen:
             raise InputError(f"decoder {text!r}: {key} is given twice")
         seen.add(key)
-        rival = replace(rival, **_fields(f"decoder {text!r}: {key}", key, _number(value)))
-    return replace(rival, name=text)
+        fields |= _fields(f"decoder {text!r}: {key}", key, value)
+    if fields.get("channel") == 1:
+        del fields["channel"]
+    if fields.keys() & {"channel", "momentum"}:
+        rival = MomentumDescent(**asdict(rival))
+    return replace(rival, name=text, **fields)
 
 
 def with_iterations(rival: Rival, iterations: int) -> Rival:
@@ -62,7 +71,21 @@ def _number(text: str) -> int | float | str:
     return text
 
 
-def _fields(what: str, key: str, value: int | float | str) -> dict[str, Any]:
+def _energy_term(what: str, text: str) -> Fraction:
+    value = _number(text)
+    if isinstance(value, str) or not 0 <= value <= _LARGEST_TERM or round(value, 2) != value:
+        raise InputError(f"{what}: {value!r} is not a number from 0 to {_LARGEST_TERM} with at most two decimals")
+    return Fraction(round(100 * value), 100)
+
+
+def _fields(what: str, key: str, text: str) -> dict[str, Any]:
+    if key == "momentum":
+        if text.count("/") >= _LONGEST_MOMENTUM:
+            raise InputError(f"{what}: has more than {_LONGEST_MOMENTUM} entries")
+        return {key: tuple(_energy_term(what, entry) for entry in text.split("/"))}
+    if key == "channel":
+        return {key: _energy_term(what, text)}
+    value = _number(text)
     if key == "iterations":
         return {"max_iterations": check_integer(what, value, 1, MAX_ITERATIONS)}
     if key == "threshold":

@@ -1,5 +1,6 @@
 """The comparison decoders. docs/rivals.md defines them; their kernels load on first use."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -8,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from ...codes._code import Code, graph_of
+from ...core._errors import InputError
 from .._decoder import Decoder, Outcome
 from .._patterns import Patterns
 from ._edges import Batch, new_batch
@@ -15,7 +17,7 @@ from ._edges import Batch, new_batch
 
 @dataclass(frozen=True)
 class Rival(ABC):
-    """A decoder that acts on the syndrome alone, so it takes any code and treats all codewords alike."""
+    """A decoder that acts on the syndrome alone, so it treats all codewords alike."""
 
     name: str = field(compare=False)
     max_iterations: int = 100
@@ -111,6 +113,42 @@ class GradientDescent(Rival):
         return self.probability < 1
 
     def _decode(self, code: Code, batch: Batch, seed: int) -> None:
-        from ._gdbf import run_gdbf
+        from ._gdbf import Terms, run_gdbf
 
-        run_gdbf(code, self.probability, seed, self.max_iterations, batch)
+        run_gdbf(code, Terms(1, 0, 1, ()), self.probability, seed, self.max_iterations, batch)
+
+
+@dataclass(frozen=True)
+class MomentumDescent(GradientDescent):
+    """GDBF with Savin's energy: channel · x · y + the checks' products + momentum[l], with bits as ±1. The least flips.
+
+    A class of its own, because run folders hold digests of the fields of `GradientDescent`.
+    """
+
+    channel: Fraction = Fraction(1)
+    momentum: tuple[Fraction, ...] = ()
+
+    def _decode(self, code: Code, batch: Batch, seed: int) -> None:
+        from ._gdbf import Terms, run_gdbf
+
+        unit = math.lcm(*(term.denominator for term in (2 * self.channel, *self.momentum)))
+        terms = Terms(unit, -unit, int(2 * self.channel * unit), [-int(term * unit) for term in self.momentum])
+        run_gdbf(code, terms, self.probability, seed, self.max_iterations, batch)
+
+
+@dataclass(frozen=True)
+class Faid(Rival):
+    """The 7-level finite alphabet iterative decoder."""
+
+    _cost: ClassVar[float] = 0.3
+
+    def _check(self, code: Code, *, all_zero: bool) -> None:
+        if code.column_weights != [3]:
+            weights = ", ".join(map(str, code.column_weights))
+            raise InputError(f"{self.name} needs column weight 3, and {code.name} has {weights}; try offset-min-sum")
+
+    def _decode(self, code: Code, batch: Batch, seed: int) -> None:
+        from ._faid import run_faid
+
+        self._check(code, all_zero=False)  # the kernel would read past its arrays
+        run_faid(code, self.max_iterations, batch)

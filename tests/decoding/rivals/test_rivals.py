@@ -11,11 +11,13 @@ import numpy as np
 import pytest
 
 from helpers import random_code, random_codewords
-from tbfsearch import InputError, load_code, load_decoder
+from tbfsearch import InputError, certify, fer, load_code, load_decoder
 from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO
 from tbfsearch.decoding._load import load_cascade
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.decoding.rivals._names import RIVALS
+from tbfsearch.decoding.rivals._strong import strong_rivals
+from tbfsearch.executors._digest import digest
 
 TANNER = load_code("tanner155")
 
@@ -102,6 +104,44 @@ def gdbf(h, received, coin=lambda: True):
         yield word
 
 
+def savin(h, received, channel, momentum, coin=lambda: True):
+    """As he states it: bits are ±1, and the least energy flips."""
+    word, age = received.astype(int), np.full(len(received), len(momentum))
+    while True:
+        energy = channel * (1 - 2 * (word ^ received)) + (1 - 2 * (h @ word % 2)) @ h + np.array([*momentum, 0])[age]
+        age = np.minimum(age + 1, len(momentum))
+        for v in np.flatnonzero(energy == energy.min()):
+            if coin():
+                word[v], age[v] = 1 - word[v], 0
+        yield word
+
+
+FAID_TABLE = [
+    [-3, -3, -3, -3, -3, -3, -1],
+    [-3, -3, -3, -3, -2, -1, 1],
+    [-3, -3, -2, -2, -1, -1, 1],
+    [-3, -3, -2, -1, 0, 0, 1],
+    [-3, -2, -1, 0, 0, 1, 2],
+    [-3, -1, -1, 0, 1, 1, 3],
+    [-1, 1, 1, 1, 2, 3, 3],
+]
+
+
+def faid(h, received):
+    def at_variable(own, others):
+        return -own * FAID_TABLE[3 - own * others[0]][3 - own * others[1]]
+
+    rows, columns = [np.flatnonzero(row) for row in h], [np.flatnonzero(column) for column in h.T]
+    own = 1 - 2 * received.astype(int)
+    down = {(c, v): 0 for c, row in enumerate(rows) for v in row}
+    while True:
+        up = {(c, v): at_variable(own[v], [down[d, v] for d in columns[v] if d != c]) for c, v in down}
+        for c, v in up:
+            others = [up[c, u] for u in rows[c] if u != v]
+            down[c, v] = (-1) ** sum(x < 0 for x in others) * min(map(abs, others), default=3)
+        yield [int((own[v] + sum(down[c, v] for c in column) or own[v]) < 0) for v, column in enumerate(columns)]
+
+
 def coins(seed, frame, probability):
     def mix(x):
         x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 % 2**64
@@ -144,6 +184,67 @@ def test_pgdbf_equals_the_slow_decoder(code):
     assert run("pgdbf:iterations=20", code, received, seed) == expected
 
 
+@CODES
+@pytest.mark.parametrize(
+    ("channel", "momentum", "probability"),
+    [
+        (0.5, [2, 2, 2, 1], 1),
+        (2, [], 1),
+        (1, [4, 0, 1], 0.9),
+        (1, [0], 1),
+        (0.25, [99.75, 1.5], 0.8),  # needs int32
+    ],
+)
+def test_momentum_equals_the_slow_decoder(code, channel, momentum, probability):
+    h, received = code.matrix().astype(int), noise(code, 0.09, 150)
+    expected = [
+        finish(h, y, savin(h, y, channel, momentum, coins(5, i, probability).__next__), 20)
+        for i, y in enumerate(received)
+    ]
+    name = f"pgdbf:iterations=20,probability={probability},channel={channel}"
+    name += f",momentum={'/'.join(map(str, momentum))}" * bool(momentum)
+    assert {status for status, _, _ in expected} >= {ZERO, STUCK}
+    assert run(name, code, received, 5) == expected
+
+
+def test_the_defaults_of_gdbf_keep_their_released_digests():
+    assert [digest(load_decoder(name)) for name in ("gdbf", "pgdbf")] == [
+        "a3daa8ab407df94da3ad6e2ccd1bc59a",
+        "1df6d65cf0950970a7b7953bbf11c89c",
+    ]
+    assert load_decoder("gdbf:channel=1") == load_decoder("gdbf")
+    assert len({digest(load_decoder(f"gdbf:{each}")) for each in ("channel=1", "channel=2", "momentum=2")}) == 3
+
+
+@pytest.mark.parametrize(("form", "published"), [("gdbf", 7.7e-4), ("pgdbf", 6.3e-4)])
+def test_savins_error_rates(form, published):
+    [point] = fer("irisc3", strong_rivals(load_code("irisc3"))[form][0], 0.04, frames=100_000, workers=1)
+    assert point.low < published < point.high
+
+
+@pytest.mark.parametrize("weight", [1, 2, 3, 4, 5, 6, 9, 400])
+def test_every_column_weight_has_strong_rivals(weight):
+    found = strong_rivals(random_code(np.random.default_rng(0), 8, weight + 3, weight), 77)
+    limits = {family: {load_decoder(name).max_iterations for name in names} for family, names in found.items()}
+    assert limits == {"gdbf": {77}, "pgdbf": {77}, "offset-min-sum": {50}}
+
+
+def test_faid_equals_the_slow_decoder():
+    h, received = TANNER.matrix().astype(int), noise(TANNER, 0.07, 70)
+    expected = [finish(h, y, faid(h, y), 8) for y in received]
+    assert {status for status, _, _ in expected} >= {ZERO, STUCK}
+    assert run("faid:iterations=8", TANNER, received) == expected
+
+
+def test_faid_keeps_its_published_guarantee():
+    assert certify(TANNER, "faid:iterations=15", 5, workers=1).guaranteed == 5
+
+
+def test_faid_needs_column_weight_3():
+    with pytest.raises(InputError, match="faid needs column weight 3, and wifi648 has 2, 3, 12"):
+        fer("wifi648", "faid", 0.01)
+
+
 def test_pgdbf_flips_with_its_probability():
     one_error = Patterns.of_lists([[5]] * 20_000)
     first, second = (load_decoder("pgdbf")._run(TANNER, one_error, seed=seed).iterations == 1 for seed in (0, 1))
@@ -179,8 +280,9 @@ def test_growing_messages_do_not_overflow(name):
     assert run(f"{name}:iterations=500", load_code(h), received) == [(STUCK, 500, received[0].tolist())]
 
 
-@pytest.mark.parametrize("code", [IRREGULAR, TANNER], ids=["irregular", "tanner155"])
-@pytest.mark.parametrize("name", RIVALS)
+@pytest.mark.parametrize(
+    ("name", "code"), [(name, TANNER) for name in RIVALS] + [(name, IRREGULAR) for name in RIVALS if name != "faid"]
+)
 def test_the_codeword_sent_does_not_matter(name, code):
     errors, sent = noise(code, 0.06, 300), random_codewords(np.random.default_rng(4), code, 300)
     decoder = load_decoder(name)
@@ -257,6 +359,11 @@ def test_bp_follows_the_channel_unless_its_name_gives_alpha():
         ("offset-min-sum:offset=0.1234", "at most three decimals"),
         ("normalised-min-sum:factor=big", "factor: 'big' is not a number"),
         ("pgdbf:probability=0", "probability: 0 is not a number"),
+        ("gdbf:momentum=2,2,1", "slashes the entries of momentum"),
+        ("gdbf:momentum=2//1", "momentum: '' is not a number from 0 to 100"),
+        ("gdbf:momentum=" + "1/" * 16 + "1", "more than 16 entries"),
+        ("gdbf:channel=-1", "channel: -1 is not a number"),
+        ("gdbf:channel=0.333", "at most two decimals"),
         ("normalized-min-sum:factor=0.5", "did you mean 'normalised-min-sum'"),
     ],
 )

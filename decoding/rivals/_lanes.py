@@ -1,0 +1,67 @@
+"""Many frames at once, one in each lane. A lane takes the next frame as soon as its own ends.
+
+`received`, `flipped` and the syndromes hold one int64 for each node, with one bit a lane. `frame_of` gives each lane's
+frame, or −1.
+"""
+
+from ...core._arrays import Array
+from ...core._jit import jit
+from .._decoder import OTHER_CODEWORD, STUCK, ZERO
+from ._edges import Batch, Edges
+
+
+@jit
+def refill(
+    edges: Edges, batch: Batch, waiting: int, frame_of: Array, free: int, received: Array, syndrome: Array
+) -> tuple[int, bool]:
+    """Put frames, from number `waiting` on, into the free lanes. Return the next frame, and whether any lane works."""
+    for v in range(len(received)):
+        received[v] &= ~free
+    for c in range(len(syndrome)):
+        syndrome[c] &= ~free
+    busy = False
+    for lane in range(len(frame_of)):
+        while frame_of[lane] < 0 and waiting < len(batch.status):
+            if batch.iterations[waiting]:  # corrected at once
+                waiting += 1
+                continue
+            ones = batch.positions[batch.start[waiting] : batch.start[waiting + 1]]
+            unsatisfied = 0
+            for v in ones:
+                for i in range(edges.column_start[v], edges.column_start[v + 1]):
+                    c = edges.column_check[i]
+                    unsatisfied += 1 - 2 * (syndrome[c] >> lane & 1)
+                    syndrome[c] ^= 1 << lane
+            if unsatisfied:
+                frame_of[lane] = waiting
+                for v in ones:
+                    received[v] |= 1 << lane
+            else:
+                batch.status[waiting] = OTHER_CODEWORD if len(ones) else ZERO
+            waiting += 1
+        busy |= frame_of[lane] >= 0
+    return waiting, busy
+
+
+@jit
+def retire(batch: Batch, limit: int, frame_of: Array, received: Array, flipped: Array, left: Array) -> int:
+    """Count an iteration, which leaves the syndrome `left`, and record the frames that end. Return the free lanes."""
+    nonzero = unsatisfied = free = 0
+    for v in range(len(flipped)):
+        nonzero |= received[v] ^ flipped[v]
+    for c in range(len(left)):
+        unsatisfied |= left[c]
+    for lane in range(len(frame_of)):
+        frame = frame_of[lane]
+        if frame >= 0:
+            batch.iterations[frame] += 1
+            stuck = unsatisfied >> lane & 1
+            if stuck and batch.iterations[frame] < limit:
+                continue
+            batch.status[frame] = STUCK if stuck else OTHER_CODEWORD if nonzero >> lane & 1 else ZERO
+            if len(batch.words):
+                for v in range(len(flipped)):
+                    batch.words[frame, v] ^= flipped[v] >> lane & 1
+            frame_of[lane] = -1
+        free |= 1 << lane
+    return free
