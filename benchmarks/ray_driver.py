@@ -1,101 +1,81 @@
-"""Measure the driver's CPU time a task on Ray, and from it how many cores one driver can feed.
+"""Measure what threads and a private Ray cost beside the tasks, and from that how many cores one driver can feed.
 
-Run `python benchmarks/ray_driver.py`. The journal, the executor and the relay's loop run in this one process, so its
-CPU time is their whole cost. The loop is told of a cluster of each size in turn and keeps that many tasks in flight;
-two real workers on a private Ray answer them at once. It batches them as it would tasks of 1.5 s.
+Run `python benchmarks/ray_driver.py`. Two workers answer each task at once, and every result goes into a journal. The
+driver's CPU time is that of this process and, on Ray, of the relay.
 """
 
 import argparse
 import itertools
-import os
-import shutil
-import socket
+import tempfile
 import time
 from contextlib import closing
-from queue import SimpleQueue
-from threading import Thread
+from pathlib import Path
 
 import numpy as np
 import psutil
 
 from tbfsearch import load_code
-from tbfsearch.executors._executor import default_window
 from tbfsearch.executors._journal import Journaled
-from tbfsearch.executors.cluster._channel import Channel
-from tbfsearch.executors.cluster._entry import installation, make_entry
-from tbfsearch.executors.cluster._process import private_home
-from tbfsearch.executors.cluster._ray import RayExecutor
-from tbfsearch.executors.cluster._settings import make_home, private_environment
+from tbfsearch.executors._open import open_executor
 
-TASK_SECONDS = 1.5
+TASK_SECONDS, IDLE_SECONDS, MAPS, POOL_SHAPE = 1.5, 4, 50, (100_000, 6)
 
 
 def answer(code, pool, task):
     return {"losses": task[1].sum(1, dtype=np.float64), "counts": np.full(16, task[0])}
 
 
-def connect(cores):
-    """An executor whose relay is a thread, and believes that there are `cores` cores."""
-    from tbfsearch.executors.cluster._crews import Tasks
-    from tbfsearch.executors.cluster._dispatch import Dispatcher
-
-    class AsIfSlow(Dispatcher):
-        def _batch_size(self, call):
-            call.seconds = TASK_SECONDS
-            return super()._batch_size(call)
-
-    def listen():
-        for message in relay:
-            events.put(message)
-
-    def count_cores():
-        while True:
-            events.put(("cores", cores))
-            time.sleep(2)
-
-    driver, relay = map(Channel, socket.socketpair())
-    events = SimpleQueue()
-    for job in (listen, count_cores, AsIfSlow(relay, events, None, Tasks(make_entry(installation(), []))).serve):
-        Thread(target=job, daemon=True).start()
-    executor = RayExecutor(driver, "local", cores)
-    executor.wait_until_joined()
-    return executor
+def cpu_seconds(processes):
+    return sum(sum(process.cpu_times()[:2]) for process in processes)
 
 
-def measure(cores, tasks, journal):
-    """CPU seconds a task once the window is full, and resident megabytes after a tenth of the tasks and after all."""
-    rng = np.random.default_rng(0)
-    shared = load_code("qc768"), rng.integers(0, 768, (100_000, 6), np.int32)
-    endless = ((number, rng.integers(0, 4, (24, 42), np.uint8)) for number in itertools.count())
-    marks = []
-    with Journaled(connect(cores), journal) as executor, closing(executor.map(answer, shared, endless)) as results:
-        for count in (default_window(cores) + 500, tasks // 10, tasks - tasks // 10):
-            for _ in itertools.islice(results, count):
-                pass
-            marks.append((time.process_time(), psutil.Process().memory_info().rss / 1e6))
-    return (marks[2][0] - marks[0][0]) / tasks, marks[1][1], marks[2][1]
+def megabytes(processes):
+    return sum(process.memory_info().rss for process in processes) / 1e6
+
+
+def measure(ray, count, journal):
+    rng, this = np.random.default_rng(0), psutil.Process()
+    code, pool = load_code("qc768"), rng.integers(0, 768, POOL_SHAPE, np.int32)
+    tasks = ((number, rng.integers(0, 4, (24, 42), np.uint8)) for number in itertools.count())
+    figures, start = {}, time.perf_counter()
+    with open_executor(2, ray) as workers, Journaled(workers, journal) as executor:
+        with closing(executor.map(answer, (code, pool), tasks)) as results:
+            next(results)
+            figures["start, to the first result (s)"] = time.perf_counter() - start
+            driver = [this, *(relay for parent in this.children() for relay in parent.children())]
+            before = cpu_seconds(driver)
+            for label, share in ("a tenth of the tasks", count // 10), ("all", count - count // 10):
+                for _ in itertools.islice(results, share):
+                    pass
+                figures[f"driver's memory after {label} (MB)"] = megabytes(driver)
+            cost = (cpu_seconds(driver) - before) / count
+        figures["driver's CPU time a task (ms)"] = 1e3 * cost
+        figures[f"cores fed with tasks of {TASK_SECONDS} s"] = TASK_SECONDS / cost
+
+        start = time.perf_counter()
+        for _ in range(MAPS):
+            pool[0] += 1
+            list(executor.map(answer, (code, pool), itertools.islice(tasks, 2)))
+        figures[f"two tasks with {pool.nbytes / 1e6} MB of new data (ms)"] = 1e3 * (time.perf_counter() - start) / MAPS
+
+        everyone = [this, *this.children(recursive=True)]
+        before = cpu_seconds(everyone)
+        time.sleep(IDLE_SECONDS)
+        figures["all processes when idle (% of a core)"] = 100 * (cpu_seconds(everyone) - before) / IDLE_SECONDS
+        start = time.perf_counter()
+    figures["shut-down (s)"] = time.perf_counter() - start
+    return figures
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--tasks", type=int, default=20_000)
-    parser.add_argument("--cores", type=int, nargs="+", default=[100, 1000])
+    parser.add_argument("--tasks", type=int, default=5000)
     args = parser.parse_args()
-    home = make_home(private_home())
-    os.environ.update(private_environment(home))  # Ray reads it on import.
-    import ray
-
-    from tbfsearch.executors.cluster._relay import start_private_ray
-
-    try:
-        start_private_ray(2)
-        print(f"cluster  CPU a task  cores fed at {TASK_SECONDS} s  memory at a tenth  at the end")
-        for cores in args.cores:
-            cost, early, late = measure(cores, args.tasks, home / f"journal-{cores}")
-            print(f"{cores:7}  {cost * 1e3:7.3f} ms  {TASK_SECONDS / cost:18,.0f}  {early:14.0f} MB  {late:7.0f} MB")
-    finally:
-        ray.shutdown()
-        shutil.rmtree(home)
+    with tempfile.TemporaryDirectory() as folder:
+        threads, ray = (measure(ray, args.tasks, Path(folder, f"journal-{ray}")) for ray in (None, "local"))
+    print(f"{'':48}{'threads':>10}{'Ray':>10}")
+    for label in threads:
+        print(f"{label:48}{threads[label]:10.2f}{ray[label]:10.2f}")
 
 
 if __name__ == "__main__":

@@ -3,12 +3,13 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from ..core._arrays import Array
 
 Result = dict[str, Array]
 TaskFunction = Callable[..., Result]
+_Outcome = TypeVar("_Outcome")
 
 
 class Executor(Protocol):
@@ -28,15 +29,15 @@ class Executor(Protocol):
 
 
 def default_window(workers: int) -> int:
-    """Enough tasks in flight that a slow one leaves no worker idle, and that a large cluster gets batches."""
-    return workers * min(max(4, workers // 32), 16)
+    """Enough tasks in flight that a slow one leaves no worker idle."""
+    return 4 * workers
 
 
 def in_order(
-    executor: Executor, submit: Callable[[Any], Future[Result]], tasks: Iterable[Any], window: int | None
-) -> Generator[Result, None, None]:
+    executor: Executor, submit: Callable[[Any], Future[_Outcome]], tasks: Iterable[Any], window: int | None
+) -> Generator[_Outcome, None, None]:
     """The loop of `Executor.map`. The default window follows the number of workers, which on a cluster may change."""
-    flying: deque[Future[Result]] = deque()
+    flying: deque[Future[_Outcome]] = deque()
     try:
         for task in tasks:
             flying.append(submit(task))

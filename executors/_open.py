@@ -1,22 +1,18 @@
 """Choose and start an executor."""
 
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from ..core._errors import check_integer
 from ..core._files import StrPath
+from ._cores import core_count
 from ._executor import Executor
 from ._folder import claim_folder
 from ._journal import Journaled
 from ._threads import Threads
 
 JOURNAL_FILE = "journal.bin"
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
@@ -32,7 +28,7 @@ def open_executor(workers: int | None = None, ray: str | None = None) -> Iterato
     else:
         from .cluster._ray import open_ray
 
-        with open_ray(ray, count or (core_count() if ray == "local" else None)) as executor:
+        with open_ray(ray, count) as executor:
             yield executor
 
 

@@ -1,5 +1,11 @@
-"""A Ray cluster on loopback, with a home, a token and ports of its own, so that several can run side by side."""
+"""A Ray cluster on loopback, with a home, a token and ports of its own, so that several can run side by side.
 
+As a program, it runs a command on two nodes and kills one of them midway. The cluster's address is in `RAY_ADDRESS`:
+
+    python tests/ray_cluster.py --kill-after 60 tbf search demo --ray auto --out demo-run
+"""
+
+import argparse
 import ctypes
 import importlib.util
 import os
@@ -10,16 +16,17 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from unittest import mock
 
-from tbfsearch.executors.cluster._process import end_session, private_home
+from tbfsearch.executors.cluster._process import end_session
 from tbfsearch.executors.cluster._settings import make_home, private_environment
 
 STORE_BYTES = 200 << 20
 
 # `ray start --address` will not run under the setting that keeps Ray on loopback, so this starts the node it would.
+# Ray has no public way to do that.
 NODE = """
 import signal, sys
 from ray._private.node import Node
@@ -49,12 +56,13 @@ class Cluster:
         self.home, self.nodes = home, []
         self.address = f"127.0.0.1:{free_port()}"
         self.dashboard = f"http://127.0.0.1:{free_port()}"
-        self.environment = {**private_environment(home), "PYTHONPATH": str(Path(__file__).parent)}
+        paths = [str(Path(__file__).parent), *filter(None, [os.environ.get("PYTHONPATH")])]
+        self.environment = {**private_environment(home), "PYTHONPATH": os.pathsep.join(paths)}
 
-    def start_head(self, dashboard=False):
+    def start_head(self, dashboard=False, cores=1):
         options = {
             "port": self.address.rpartition(":")[2],
-            "num-cpus": 1,
+            "num-cpus": cores,
             "object-store-memory": STORE_BYTES,
             "temp-dir": self.home,
             "include-dashboard": dashboard,
@@ -74,7 +82,7 @@ class Cluster:
 
     def kill(self, node):
         if node.returncode is None:
-            end_session(node.pid, None)
+            end_session(node.pid)
             node.wait()
 
     def _start(self, words, ready, **variables):
@@ -97,12 +105,12 @@ class Cluster:
 
 
 @contextmanager
-def loopback_cluster(nodes=2, dashboard=False):
+def loopback_cluster(nodes=2, dashboard=False, head_cores=1):
     """Inside the block, this process and its children hold the token for `ray=cluster.address`."""
     with mock.patch.dict(os.environ, RAY_AUTH_MODE="token", RAY_AUTH_TOKEN=secrets.token_hex(32)):
-        cluster = Cluster(make_home(private_home()))
+        cluster = Cluster(make_home())
         try:
-            cluster.start_head(dashboard)
+            cluster.start_head(dashboard, head_cores)
             for _ in range(nodes - 1):
                 cluster.add_node()
             yield cluster
@@ -110,3 +118,25 @@ def loopback_cluster(nodes=2, dashboard=False):
             for node in cluster.nodes:
                 cluster.kill(node)
             shutil.rmtree(cluster.home)
+
+
+def main():
+    parser = argparse.ArgumentParser(description="Run a command beside a loopback cluster of two one-core nodes.")
+    parser.add_argument("--kill-after", type=float, metavar="SECONDS", help="when to kill the second node")
+    parser.add_argument("command", nargs=argparse.REMAINDER)
+    args = parser.parse_args()
+    if not args.command:
+        parser.error("give a command")
+    with (
+        loopback_cluster() as cluster,
+        subprocess.Popen(args.command, env={**os.environ, "RAY_ADDRESS": cluster.address}) as command,
+    ):
+        with suppress(subprocess.TimeoutExpired):
+            return command.wait(args.kill_after)
+        cluster.kill(cluster.nodes[1])
+        print(f"killed the second node after {args.kill_after:g} s", file=sys.stderr)
+        return command.wait()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

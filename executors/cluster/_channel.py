@@ -27,7 +27,7 @@ class Channel:
         """The other side's messages, until either side closes or dies."""
         with suppress(EOFError, OSError, pickle.UnpicklingError), self._end.makefile("rb") as stream:
             while True:
-                yield from pickle.load(stream)
+                yield pickle.load(stream)
 
     def close(self) -> None:
         with suppress(OSError):
@@ -35,10 +35,7 @@ class Channel:
         self._outbox.put(None)
 
     def _write(self) -> None:
-        with suppress(OSError), self._end:
-            while True:
-                batch = [self._outbox.get()]
-                batch += [self._outbox.get() for _ in range(self._outbox.qsize())]
-                if None in batch:
-                    return
-                self._end.sendall(pickle.dumps(batch, protocol=5))
+        with suppress(OSError), self._end, self._end.makefile("wb") as stream:
+            for message in iter(self._outbox.get, None):
+                pickle.dump(message, stream, protocol=5)
+                stream.flush()

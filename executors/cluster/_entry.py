@@ -6,61 +6,50 @@ import socket
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 
-class Installation(NamedTuple):
-    host: str
-    folder: str
-    version: str
-    source: str
-
-
-def installation() -> Installation:
-    """This process's tbfsearch. Two commits may share a version number, so the source is hashed too."""
+def installation() -> tuple[str, str, str]:
+    """This process's tbfsearch: its version, a hash of its source (two commits may share a version) and its place."""
     from ... import __file__ as origin
     from ... import __version__
 
     folder, source = Path(origin).resolve().parent, hashlib.sha256()
-    for layer in ("core", "codes", "decoding", "evaluators", "executors", "search"):
-        for file in sorted((folder / layer).rglob("*.py")):
-            source.update(file.read_bytes().replace(b"\r\n", b"\n"))
-    return Installation(socket.gethostname(), str(folder), __version__, source.hexdigest()[:8])
+    for file in sorted(file for package in folder.glob("*/__init__.py") for file in package.parent.rglob("*.py")):
+        source.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return __version__, source.hexdigest()[:8], f"{socket.gethostname()}:{folder}"
 
 
-def mismatch(driver: Installation) -> str | None:
-    """Why this worker cannot work for `driver`, if it cannot."""
+def difference(version: str, source: str, place: str) -> str | None:
+    """What this worker has, if it is not the driver's `installation`."""
     try:
-        worker = installation()
+        own_version, own_source, own_place = installation()
     except ImportError:
-        has = "has no tbfsearch"
-    else:
-        if worker.version != driver.version:
-            has = f"has tbfsearch {worker.version}"
-        elif worker.source != driver.source and (worker.host, worker.folder) != (driver.host, driver.folder):
-            has = f"has other source code ({worker.source}, not {driver.source}) in {worker.folder}"
-        else:
-            return None
-    return (
-        f"the worker on {socket.gethostname()} {has}, but the driver has tbfsearch {driver.version}; "
-        "install the same on every node"
-    )
+        return "no tbfsearch"
+    if own_version != version:
+        return f"tbfsearch {own_version}"
+    if own_source != source and own_place != place:
+        return f"other source code ({own_source}, not {source}) in {own_place}"
+    return None
 
 
-def make_entry(driver: Installation, paths: list[str]) -> Callable[..., object]:
-    """The remote function. It returns what `run_batch` does, or a string that says why this worker is unfit."""
-    runner: Any = None
+def make_entry(paths: list[str]) -> Callable[..., bytes | str | None]:
+    """The remote function. It returns why this worker is unfit, or else what `run_task` does, if it has arguments."""
+    driver, checked = installation(), False
 
-    def tbfsearch_task(keys: tuple[bytes, ...], tasks: list[bytes], *contents: Any) -> object:
-        nonlocal runner
-        if runner is None:
-            if problem := mismatch(driver):
-                return problem
-            from ._task import run_batch
-
+    def tbfsearch_task(*arguments: Any) -> bytes | str | None:
+        nonlocal checked
+        if not checked:
+            if other := difference(*driver):
+                return (
+                    f"the worker on {socket.gethostname()} has {other}, but the driver has tbfsearch {driver[0]}; "
+                    "install the same on every node"
+                )
             gc.set_threshold(20_000)  # Numba loads sooner.
             sys.path += [path for path in paths if path not in sys.path]
-            runner = run_batch
-        return runner(keys, contents, tasks)
+            checked = True
+        from ._task import run_task
+
+        return run_task(*arguments) if arguments else None
 
     return tbfsearch_task

@@ -1,99 +1,74 @@
-"""Start and end the relay, the child process that holds the connection to Ray.
+"""Start and end the relay, the process that holds the connection to Ray.
 
 Ray ends or hangs the process that loses its head node, reads its settings once on import, and takes over signals and
-logging. In a process of its own, none of that reaches the caller. The relay leads a new session, so Ctrl-C does not
-reach it either: it ends, with all that it started, when the driver's end of the channel closes, however that happens.
+logging. In a process of its own, none of that reaches the caller. This module, run as a program, is the relay's parent.
+It leads a new session, out of Ctrl-C's reach, and kills that session when the driver says so or dies.
 """
 
 import os
-import secrets
 import shutil
 import signal
 import socket
 import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+
+import psutil
 
 from ._channel import Channel
-from ._settings import LOCAL, joining_environment, private_environment
+from ._settings import LOCAL, joining_environment, make_home, private_environment
 
-_LONGEST_TEMP_FOLDER = 20  # Ray's sockets lie 84 bytes deeper, and a socket's path may have 104.
-
-
-def private_home() -> Path:
-    """A name for the folder that holds a private Ray's token, sockets and logs."""
-    temp = tempfile.gettempdir()
-    return Path(temp if len(os.fsencode(temp)) <= _LONGEST_TEMP_FOLDER else "/tmp") / f"tbf-{secrets.token_hex(5)}"
+_KILL_SECONDS = 10
 
 
 @contextmanager
 def start_relay(address: str, workers: int | None) -> Iterator[Channel]:
-    home = private_home()
-    environment = private_environment(home) if address == LOCAL else joining_environment(address)
-    paths = [os.path.abspath(path) for path in sys.path]
+    home = make_home() if address == LOCAL else None
+    environment = private_environment(home) if home else joining_environment(address)
     ours, theirs = socket.socketpair()
-    arguments = theirs.fileno(), address, workers or 0, home
     with theirs:
-        relay = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}._relay", *map(str, arguments)],
-            env={**environment, "PYTHONPATH": os.pathsep.join(paths)},
-            stdin=subprocess.DEVNULL,
+        parent = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(theirs.fileno()), address, str(workers or 0), home or ""],
+            env={**environment, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             pass_fds=[theirs.fileno()],
             start_new_session=True,
         )
-    channel = Channel(ours)
-    try:
-        yield channel
-    finally:
-        channel.close()
-        with suppress(subprocess.TimeoutExpired):
-            relay.wait(3)
-        if relay.returncode != -signal.SIGKILL or home.exists():  # It has not cleared up after itself.
-            end_session(relay.pid, home)
-        relay.wait()
+    with closing(Channel(ours)) as channel:
+        try:
+            yield channel
+        finally:
+            parent.communicate(b"\n")
 
 
-def end_session(leader: int, home: Path | None) -> None:
-    """Kill the other processes of the session that `leader` began, and remove their folder.
-
-    They are only frozen until the folder has gone, as Ray ends the relay the moment that it sees its node die.
-    """
-    frozen: set[int] = set()
-    try:
-        while fresh := set(_members(leader)) - frozen:
-            frozen |= fresh
-            _signal(fresh, signal.SIGSTOP)
-        if home:
-            shutil.rmtree(home, ignore_errors=True)
-    finally:
-        _signal(frozen, signal.SIGKILL)
-    deadline = time.monotonic() + 10
-    while (members := _members(leader)) and time.monotonic() < deadline:
-        _signal(members, signal.SIGKILL)
+def end_session(leader: int) -> None:
+    """Kill the processes of the session that `leader` began, except this one. Ray spreads them over several groups."""
+    deadline, found = time.monotonic() + _KILL_SECONDS, True
+    while found and time.monotonic() < deadline:
+        found = False
+        for pid in set(psutil.pids()) - {0, os.getpid()}:
+            with suppress(OSError, psutil.Error):
+                if os.getsid(pid) == leader and psutil.Process(pid).status() != psutil.STATUS_ZOMBIE:
+                    os.kill(pid, signal.SIGKILL)
+                    found = True
         time.sleep(0.01)
 
 
-def _signal(pids: Iterable[int], number: int) -> None:
-    for pid in pids:
-        with suppress(ProcessLookupError):
-            os.kill(pid, number)
+def main(descriptor: int, address: str, workers: int | None, home: str) -> None:
+    if os.fork() == 0:
+        from ._relay import relay
+
+        return relay(Channel(socket.socket(fileno=descriptor)), address, workers)
+    os.close(descriptor)  # The driver learns of the relay's death when the last copy closes.
+    sys.stdin.read(1)
+    end_session(os.getpid())
+    if home:
+        shutil.rmtree(home, ignore_errors=True)
 
 
-def _members(leader: int) -> list[int]:
-    import ray  # noqa: F401  (it brings psutil along)
-
-    # isort: split
-    import psutil
-
-    members = []
-    for pid in psutil.pids():
-        with suppress(OSError, psutil.Error):
-            if pid not in (0, os.getpid()) and os.getsid(pid) == leader and psutil.Process(pid).status() != "zombie":
-                members.append(pid)
-    return members
+if __name__ == "__main__":
+    main(int(sys.argv[1]), sys.argv[2], int(sys.argv[3]) or None, sys.argv[4])

@@ -3,120 +3,102 @@
 import itertools
 import logging
 import pickle
-import sys
-import time
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future, InvalidStateError
 from contextlib import contextmanager, suppress
-from threading import Event, Lock, Thread
+from threading import Event, Thread
 from typing import Any
 
 from ...core._errors import InputError
+from .._cores import core_count
 from .._executor import Result, TaskFunction, in_order
 from ._channel import Channel
-from ._parcels import Packer, dumps
 from ._process import start_relay
 from ._settings import LOCAL, resolve_address
+from ._task import dumps
 
-# Seconds without word from the head node until it counts as lost. A private Ray may start slowly on a busy machine.
-SILENCE_SECONDS, LOCAL_START_SECONDS = 20, 120
+START_SECONDS = 120  # to import Ray, which is slow on a network disk, and to start a private one
+SILENCE_SECONDS = 20  # without word from the head node, until it counts as lost
 
 
 @contextmanager
 def open_ray(name: str, workers: int | None) -> Iterator["RayExecutor"]:
-    if sys.platform == "win32":
-        raise InputError(f"ray: {name!r} needs Linux or macOS; leave it out to use threads")
     address = resolve_address(name)
+    workers = workers or (core_count() if address == LOCAL else None)
     with start_relay(address, workers) as channel:
-        executor = RayExecutor(channel, address, workers or 1)
-        if address != LOCAL:  # A private Ray starts while the caller prepares its first tasks.
-            executor.wait_until_joined()
-        yield executor
+        yield RayExecutor(channel, address, workers)
 
 
 class RayExecutor:
-    """Each task has one future, which is settled once, so a task that Ray runs again still counts once."""
+    """Waits until it has joined a cluster. A private Ray starts while the caller prepares its first tasks."""
 
-    def __init__(self, channel: Channel, address: str, workers: int) -> None:
-        self.workers = workers
-        self._channel, self._address, self._packer = channel, address, Packer()
-        self._packing = Lock()
+    def __init__(self, channel: Channel, address: str, workers: int | None) -> None:
+        self.workers = workers or 1
+        self._channel, self._address, self._wanted = channel, address, workers
         self._numbers = itertools.count()
-        self._futures: dict[int, Future[Result]] = {}
+        self._futures: dict[int, Future[bytes]] = {}
+        self._cores: int | None = None
         self._failure: str | None = None
-        self._patience = LOCAL_START_SECONDS if address == LOCAL else SILENCE_SECONDS
-        self._answered = Event()
+        self._heard, self._answered = Event(), Event()
         Thread(target=self._receive, name="tbf-receive", daemon=True).start()
-        Thread(target=self._watch, name="tbf-watch", daemon=True).start()
-
-    def wait_until_joined(self) -> None:
-        self._answered.wait()
-        self._raise_failure()
+        Thread(target=self._watch, args=[SILENCE_SECONDS], name="tbf-watch", daemon=True).start()
+        if address != LOCAL:
+            self._answered.wait()
+            self._raise_failure()
 
     def map(
         self, function: TaskFunction, shared: tuple[Any, ...], tasks: Iterable[Any], window: int | None = None
     ) -> Generator[Result, None, None]:
-        def submit(task: Any) -> Future[Result]:
+        def submit(task: Any) -> Future[bytes]:
             number, content = next(self._numbers), dumps(task)
-            future: Future[Result] = Future()
-            self._futures[number] = future
+            future = self._futures[number] = Future()
             future.add_done_callback(lambda _: self._futures.pop(number, None))
             self._raise_failure()
             self._channel.send("task", call, number, content)
             return future
 
-        def read() -> Iterator[Any]:
-            yield from tasks
-            self._channel.send("complete", call)
-
         call = next(self._numbers)
-        with self._packing:
-            self._channel.send("open", call, self._packer.pack((function, *shared)), window)
+        self._channel.send("open", call, [dumps(item) for item in (function, *shared)])
         try:
-            yield from in_order(self, submit, read(), window)
+            for outcome in map(pickle.loads, in_order(self, submit, tasks, window)):
+                if isinstance(outcome, BaseException):
+                    raise outcome
+                yield outcome
         finally:
             self._channel.send("close", call)
 
     def _receive(self) -> None:
-        for kind, *details in self._channel:
-            if kind == "results":
-                for number, content in zip(*details, strict=True):
-                    self._settle(number, content)
-            elif kind == "alive":
-                self.workers, self._patience = details[0], SILENCE_SECONDS
-                self._answered.set()
-            elif kind == "notice":
-                logging.getLogger("tbfsearch").warning("ray %s: %s", self._address, details[0])
-            else:
-                self._fail(details[0])
+        for message in self._channel:
+            match message:
+                case "result", number, content:
+                    with suppress(KeyError, InvalidStateError):  # It has been abandoned.
+                        self._futures[number].set_result(content)
+                case ("joining",):
+                    self._heard.set()
+                case "cores", cores:
+                    if not cores and self._cores != 0:
+                        notice = "ray %s: the cluster has no cores; waiting for a node to join"
+                        logging.getLogger("tbfsearch").warning(notice, self._address)
+                    self._cores, self.workers = cores, max(1, min(cores, self._wanted or cores))
+                    self._heard.set()
+                    self._answered.set()
+                case "failed", cause:
+                    self._fail(cause)
         self._fail("the connection was lost; the head node, or Ray on this machine, has stopped")
 
-    def _settle(self, number: int, content: bytes) -> None:
-        if future := self._futures.get(number):
-            try:
-                outcome = pickle.loads(content)
-            except Exception as error:
-                outcome = error
-            with suppress(InvalidStateError):
-                if isinstance(outcome, BaseException):
-                    future.set_exception(outcome)
-                else:
-                    future.set_result(outcome)
-
-    def _watch(self) -> None:
-        """Counts ticks, not the clock's seconds, so that a driver that was suspended does not blame the head node."""
-        while self._patience > 0 and not self._failure:
-            time.sleep(1)
-            self._patience -= 1
-        if self._answered.is_set():
-            self._fail(f"the head node has not answered for {SILENCE_SECONDS} s")
-        elif self._address == LOCAL:
-            self._fail(f"it did not start within {LOCAL_START_SECONDS} s")
-        else:
-            self._fail(f"cannot join within {SILENCE_SECONDS} s; is that the head's port, and this machine a node?")
+    def _watch(self, silence: int) -> None:
+        """Waits in four parts, so that a driver that was suspended does not blame the head node."""
+        seconds, cause = START_SECONDS, f"it did not start within {START_SECONDS} s"
+        while any(self._heard.wait(seconds / 4) for _ in range(4)) and not self._failure:
+            self._heard.clear()
+            seconds, cause = silence, f"the head node has not answered for {silence} s"
+            if self._cores is None:
+                cause = f"cannot join within {seconds} s; is that the head's port, and this machine a node?"
+        self._fail(cause)
 
     def _fail(self, cause: str) -> None:
         self._failure = self._failure or f"ray {self._address}: {cause}"
+        self._heard.set()
         self._answered.set()
         for future in self._futures.copy().values():
             with suppress(InvalidStateError):

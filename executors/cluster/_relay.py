@@ -1,107 +1,115 @@
-"""The relay's program: start or join Ray, then pass the driver's tasks on and their results back.
+"""The relay, which makes a Ray task of each of the driver's tasks.
 
-From the driver come ("open", call, parcels, window), ("task", call, number, pickle), ("complete", call) after its last
-task, and ("close", call). To it go ("results", numbers, pickles), ("notice", message), ("failed", message) and,
-whenever the head node answers, ("alive", workers).
+From the driver come ("open", call, pickles), ("task", call, number, pickle) and ("close", call). To it go ("joining",),
+("result", number, pickle), ("failed", message) and, whenever the head node answers, ("cores", count).
 """
 
+import hashlib
 import os
-import signal
-import socket
-import sys
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from functools import lru_cache
 from queue import SimpleQueue
-from threading import Event, Thread
+from threading import Thread
 from typing import Any
 
+import numpy as np
 import ray
 from ray import cloudpickle
+from ray.exceptions import OutOfMemoryError, WorkerCrashedError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from . import _entry
 from ._channel import Channel, Message
-from ._crews import Actors, Tasks
-from ._dispatch import Dispatcher, describe
-from ._process import end_session
-from ._settings import LOCAL, make_home
+from ._settings import LOCAL, RETRIES
+from ._task import KEPT_ITEMS
 
-_HALT = signal.SIGUSR1  # Stops the main thread, which may still be starting Ray, from making more files or processes.
+_OPTIONS: dict[str, Any] = {"num_cpus": 1, "max_retries": RETRIES, "enable_task_events": False}
+_HEARTBEAT_SECONDS = 2
+_INLINE_BYTES = 50_000  # A smaller item costs less to send with each task than to look up in the object store.
 
 
-def _watch_nodes(channel: Channel, events: SimpleQueue[Message], check: bool) -> None:
+@lru_cache(KEPT_ITEMS)
+def _share(content: bytes) -> tuple[bytes, Any]:
+    """A key for a pickled item, and what a task takes in its place. As an array, a worker gets it without a copy."""
+    stored = content if len(content) < _INLINE_BYTES else ray.put(np.frombuffer(content, np.uint8))
+    return hashlib.sha256(content).digest(), stored
+
+
+def _serve(channel: Channel, events: SimpleQueue[Message], entry: Any, workers: int | None) -> None:
+    """Ray gets `workers` tasks at a time, or two for each core. The others wait here, where they can be abandoned."""
+    calls: dict[int, list[Any]] = {}
+    waiting: deque[Message] = deque()
+    running: dict[Any, tuple[int, Any]] = {}
+    cores = 0
+    while True:
+        match events.get():
+            case "open", call, pickles:
+                keys, items = zip(*map(_share, pickles), strict=True)
+                calls[call] = [keys, *items]
+            case "task", *details:
+                waiting.append(tuple(details))
+            case "close", call:
+                del calls[call]
+            case "cores", cores:
+                channel.send("cores", cores)
+            case "done", future:
+                number, _ = running.pop(future)
+                answer = future.result()
+                channel.send(*(("failed", answer) if isinstance(answer, str) else ("result", number, answer)))
+        while waiting and len(running) < (workers or max(1, 2 * cores)):
+            call, number, task = waiting.popleft()
+            if call in calls:
+                reference = entry.remote(task, *calls[call])  # Ray may drop a result that nothing refers to.
+                running[future := reference.future()] = number, reference
+                future.add_done_callback(lambda future: events.put(("done", future)))
+
+
+def _watch_nodes(channel: Channel, events: SimpleQueue[Message], entry: Any, address: str) -> None:
     """Count the cores, and check the tbfsearch of each new node, even if no task goes there."""
-    driver, seen = _entry.installation(), set()
-    mismatch: Any = ray.remote(num_cpus=0)(_entry.mismatch)
-    pending: list[Any] = []
+
+    def report(future: Any) -> None:
+        if not future.exception() and future.result():  # After an exception the node has gone, or a task will tell.
+            channel.send("failed", future.result())
+
+    checks = {}
     while True:
         cores = {node["NodeID"]: node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]}
-        for node in cores:
-            if check and cores[node] and node not in seen:
-                seen.add(node)
-                there = NodeAffinitySchedulingStrategy(node, soft=False)
-                pending.append(mismatch.options(scheduling_strategy=there).remote(driver))
-        if pending:
-            answers, pending = ray.wait(pending, num_returns=len(pending), timeout=5)
-            for answer in answers:
-                try:
-                    problem = ray.get(answer)
-                except ray.exceptions.RayError:  # The node has gone, or its first task will tell.
-                    continue
-                if problem:
-                    channel.send("failed", problem)
         events.put(("cores", int(sum(cores.values()))))
-        time.sleep(2)
-
-
-def start_private_ray(workers: int | None) -> None:
-    """Told that it has no accelerators, Ray does not look for them. It would ask a metadata address about a TPU."""
-    ray.init(LOCAL, num_cpus=workers, num_gpus=0, resources={"TPU": 0}, include_dashboard=False, log_to_driver=False)
-
-
-def _listen(channel: Channel, events: SimpleQueue[Message], home: Path | None) -> None:
-    """Pass the driver's messages on. When it has gone, end everything, whatever the other threads are doing."""
-    for message in channel:
-        events.put(message)
-    if home is None and ray.is_initialized():
-        leaving = Thread(target=ray.shutdown, daemon=True)
-        leaving.start()
-        leaving.join(2)  # Without a head node it hangs.
-    signal.raise_signal(_HALT)
-    end_session(os.getpid(), home)
-    os.killpg(os.getpid(), signal.SIGKILL)
+        for node in cores:
+            if address != LOCAL and cores[node] and node not in checks:
+                there = NodeAffinitySchedulingStrategy(node, soft=False)
+                checks[node] = entry.options(num_cpus=0, scheduling_strategy=there).remote()
+                checks[node].future().add_done_callback(report)
+        time.sleep(_HEARTBEAT_SECONDS)
 
 
 @contextmanager
 def _reporting(channel: Channel) -> Iterator[None]:
     try:
         yield
+    except OutOfMemoryError:
+        channel.send("failed", "Ray keeps killing a task's worker, as its node is short of memory; use fewer workers")
+    except WorkerCrashedError:
+        channel.send("failed", f"a task's worker died {RETRIES + 1} times; is memory short, or does it crash?")
     except Exception as error:
-        channel.send("failed", describe(error))
+        channel.send("failed", " ".join(f"{type(error).__name__}: {error}".split())[:600])
 
 
-def main(descriptor: int, address: str, workers: int | None, private_home: Path) -> None:
-    channel = Channel(socket.socket(fileno=descriptor))
+def relay(channel: Channel, address: str, workers: int | None) -> None:
+    """Start or join Ray, and serve the driver until the channel closes."""
     events: SimpleQueue[Message] = SimpleQueue()
-    signal.signal(_HALT, lambda *_: Event().wait())
-    home = None
     with _reporting(channel):
-        try:
-            home = make_home(private_home) if address == LOCAL else None
-        finally:
-            Thread(target=_listen, args=[channel, events, home]).start()
-        if home:
-            start_private_ray(workers)
+        if address == LOCAL:  # Left to look for accelerators, Ray asks a metadata address about any TPU that it finds.
+            ray.init(LOCAL, num_cpus=workers, num_gpus=0, resources={"TPU": 0}, include_dashboard=False)
         else:
-            ray.init(address, log_to_driver=False)
+            channel.send("joining")
+            ray.init(address)
         cloudpickle.register_pickle_by_value(_entry)
-        Thread(target=_reporting(channel)(_watch_nodes), args=[channel, events, not home], daemon=True).start()
-        entry = _entry.make_entry(_entry.installation(), os.environ["PYTHONPATH"].split(os.pathsep))
-        Dispatcher(channel, events, workers, Actors(entry, workers or 1) if home else Tasks(entry)).serve()
-    Event().wait()  # The driver reads why it failed, and then closes the channel.
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]), sys.argv[2], int(sys.argv[3]) or None, Path(sys.argv[4]))
+        entry = ray.remote(**_OPTIONS)(_entry.make_entry(os.environ["PYTHONPATH"].split(os.pathsep)))
+        Thread(target=_reporting(channel)(_watch_nodes), args=[channel, events, entry, address], daemon=True).start()
+        Thread(target=_reporting(channel)(_serve), args=[channel, events, entry, workers], daemon=True).start()
+    for message in channel:
+        events.put(message)

@@ -5,15 +5,23 @@ import os
 import site
 import socket
 import sys
+import tempfile
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from ...core._errors import InputError, suggest
 
 LOCAL, AUTO = "local", "auto"
-_QUIET = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
+RETRIES = 5
+_ALWAYS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    "RAY_LOG_TO_DRIVER": "0",
+    "RAY_task_oom_retries": str(RETRIES),  # The memory monitor's kills do not count towards `max_retries`.
+}
 # Despite its name, this holds on Linux too: Ray takes 127.0.0.1 for the node's address, and listens only there.
 _LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+# Less work for a private Ray's own processes, which share the cores with the tasks.
 _LEAN = {
     "RAY_enable_metrics_collection": "0",
     "RAY_event_stats": "0",
@@ -21,11 +29,14 @@ _LEAN = {
     "RAY_worker_niceness": "0",
     "REPORTER_UPDATE_INTERVAL_MS": "3600000",
 }
+_LONGEST_TEMP = 20  # Ray's sockets lie 84 bytes deeper, and a socket's path may have 104.
 _OF_ANOTHER_CLUSTER = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_GCS_SERVER_PORT")
 
 
 def resolve_address(name: object) -> str:
     """`local`, `auto` (left for Ray to find), or a HOST:PORT at which something listens."""
+    if sys.platform == "win32":
+        raise InputError(f"ray: {name!r} needs Linux or macOS; leave it out to use threads")
     if name == AUTO:
         ray = sys.modules.get("ray")
         joined = ray.get_runtime_context().gcs_address if ray and ray.is_initialized() else None
@@ -60,16 +71,16 @@ def joining_environment(address: str) -> dict[str, str]:
         loopback = ipaddress.ip_address(host).is_loopback
     except ValueError:
         loopback = host == "localhost"
-    return {**os.environ, **_QUIET, **(_LOOPBACK if loopback else {})}
+    return {**os.environ, **_ALWAYS, **(_LOOPBACK if loopback else {})}
 
 
 def private_environment(home: Path) -> dict[str, str]:
-    """For a Ray that stays on loopback and keeps out of the user's home. Call `make_home` before it starts."""
+    """For a Ray that stays on loopback and keeps out of the user's home. `home` is from `make_home`."""
     from ...core._jit import CACHE_VARIABLE, cache_folder
 
     return {
         **{name: value for name, value in os.environ.items() if name not in _OF_ANOTHER_CLUSTER},
-        **_QUIET,
+        **_ALWAYS,
         **_LOOPBACK,
         "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
         **_LEAN,
@@ -80,8 +91,12 @@ def private_environment(home: Path) -> dict[str, str]:
     }
 
 
-def make_home(home: Path) -> Path:
-    """Without this file in its home, a head node asks the cloud metadata addresses who the provider is."""
-    home.mkdir(mode=0o700)
-    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+def make_home() -> Path:
+    """A folder for a private Ray. Without the file in it, Ray asks the cloud metadata addresses for the provider."""
+    try:
+        temp = tempfile.gettempdir()
+        home = Path(tempfile.mkdtemp(prefix="tbf-", dir=temp if len(os.fsencode(temp)) <= _LONGEST_TEMP else "/tmp"))
+        (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    except OSError as error:
+        raise InputError(f"ray {LOCAL}: cannot make its temporary folder: {error}") from None
     return home

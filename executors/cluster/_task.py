@@ -1,40 +1,48 @@
-"""What a Ray worker does with a batch of tasks."""
+"""How a task travels, and what a Ray worker does with it."""
 
 import pickle
 import socket
-import time
 import traceback
-from collections.abc import Sequence
 from typing import Any
 
 from ...core._errors import InputError
-from ._parcels import Recent, dumps
 
-_items: Recent[Any] = Recent()
-
-
-def run_batch(
-    keys: Sequence[bytes], contents: Sequence[Any], tasks: Sequence[bytes]
-) -> tuple[list[bytes], float] | None:
-    """The outcome of each task, and the seconds that a task took. None if an item was left out and is not here."""
-    if any(content is None and key not in _items for key, content in zip(keys, contents, strict=True)):
-        return None
-    start = time.perf_counter()
-    outcomes = [_run(keys, contents, task) for task in tasks]
-    return outcomes, (time.perf_counter() - start) / len(tasks)
+KEPT_ITEMS = 16  # The object store and each worker keep the shared items that were used last.
+_items: dict[bytes, Any] = {}
 
 
-def _run(keys: Sequence[bytes], contents: Sequence[Any], task: bytes) -> bytes:
-    """The pickled result, or exception, of `function(*shared, task)`. `contents` holds the function, then `shared`."""
+def dumps(item: object) -> bytes:
+    """Functions of the user's script go by value. Arrays arrive as copies, writable if they were writable here."""
+    from numba import cloudpickle  # Ray has a copy too, but importing Ray takes a second and changes `os.environ`.
+
     try:
-        for key, content in zip(keys, contents, strict=True):
-            if key not in _items:
-                _items.add(key, _load(content), len(content))
-        function, *shared = (_items[key] for key in keys)
-        _items.trim(len(keys))
+        return bytes(cloudpickle.dumps(item, protocol=5))
+    except (pickle.PicklingError, TypeError) as error:
+        name = getattr(item, "__qualname__", type(item).__name__)
+        raise InputError(f"{name}: cannot be sent to Ray's workers: {error}") from None
+
+
+def run_task(task: bytes, keys: tuple[bytes, ...], *pickles: Any) -> bytes:
+    """The pickled result, or exception, of `function(*shared, task)`. `pickles` holds the function, then `shared`."""
+    try:
+        function, *shared = map(_unpack, keys, pickles)
         return dumps(function(*shared, _load(task)))
     except (Exception, SystemExit) as error:
-        return _dump_error(error)
+        trace = traceback.format_exc()
+        if not isinstance(error, InputError):
+            error.add_note(f"On the Ray worker on {socket.gethostname()}:\n{trace}")
+        try:
+            pickle.loads(content := dumps(error))
+        except Exception:
+            return dumps(RuntimeError(trace))
+        return content
+
+
+def _unpack(key: bytes, content: Any) -> Any:
+    item = _items[key] = _items.pop(key) if key in _items else _load(content)
+    if len(_items) > KEPT_ITEMS:
+        del _items[next(iter(_items))]
+    return item
 
 
 def _load(content: Any) -> Any:
@@ -45,14 +53,3 @@ def _load(content: Any) -> Any:
             f"the Ray worker on {socket.gethostname()} cannot import what the job uses: {error}; "
             "install it on every node, or define your function in the script that you run"
         ) from None
-
-
-def _dump_error(error: BaseException) -> bytes:
-    trace = "".join(traceback.format_exception(error))
-    if not isinstance(error, InputError):
-        error.add_note(f"On the Ray worker on {socket.gethostname()}:\n{trace}")
-    try:
-        pickle.loads(content := dumps(error))
-    except Exception:
-        return dumps(RuntimeError(trace))
-    return content

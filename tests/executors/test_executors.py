@@ -3,7 +3,9 @@
 import itertools
 import math
 import os
+import pickle
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -22,7 +24,7 @@ from helpers import tbf
 from tbfsearch import InputError, __version__, load_decoder
 from tbfsearch.executors import _open
 from tbfsearch.executors._open import open_executor
-from tbfsearch.executors.cluster import _parcels, _ray
+from tbfsearch.executors.cluster import _ray, _task
 
 cloudpickle.register_pickle_by_value(sys.modules[__name__])  # As if this were the user's script.
 
@@ -127,7 +129,7 @@ def test_arrays_are_as_writable_as_they_were(executor):
 def test_a_call_outlives_the_cache_of_shared_items(executor):
     with closing(executor.map(pick, (np.arange(50_000),), itertools.count(), 1)) as long:
         assert values([next(long)]) == [0]
-        for item in [*range(_parcels.MAX_ITEMS + 2), 0]:
+        for item in [*range(_task.KEPT_ITEMS + 2), 0]:
             assert values(executor.map(pick, (np.full(5000, item),), [0])) == [item]
         assert values([next(long)]) == [1]
 
@@ -149,15 +151,50 @@ def test_a_worker_builds_a_shared_item_once(opened):
     assert counts.count(1) <= 2
 
 
-def test_shared_items_travel_once_and_the_cache_is_bounded():
-    packer, pool, array = _parcels.Packer(), Pool(np.arange(9), []), np.arange(5)
-    assert all(parcel.content for parcel in packer.pack((pool, array)))
-    assert not any(parcel.content for parcel in packer.pack((pool, array.copy())))
-    for item in range(_parcels.MAX_ITEMS):
-        packer.pack((item,))
-    assert all(parcel.content for parcel in packer.pack((pool, array)))
-    with pytest.raises(InputError, match="cannot be sent to Ray's workers"):
-        packer.pack((threading.Lock(),))
+def test_a_worker_keeps_only_the_items_that_it_used_last(monkeypatch):
+    monkeypatch.setattr(_task, "_items", {})
+    for item in range(3 * _task.KEPT_ITEMS):
+        content = _task.run_task(pickle.dumps(1), (b"pow", b"%d" % item), pickle.dumps(pow), pickle.dumps(item))
+        assert pickle.loads(content) == item
+    assert len(_task._items) == _task.KEPT_ITEMS
+    assert b"pow" in _task._items
+
+
+def test_what_cannot_be_pickled_is_refused(opened):
+    with pytest.raises(InputError, match="lock: cannot be sent to Ray's workers"):
+        next(opened("local").map(call, (threading.Lock(),), [0]))
+
+
+def test_tasks_start_in_order_and_abandoned_ones_never(opened, tmp_path):
+    def start(task):
+        (tmp_path / str(task)).touch()
+        time.sleep(0.3)
+        return task
+
+    with closing(opened("local").map(call, (start,), range(50), 50)) as results:
+        assert values([next(results)]) == [0]
+    assert values(opened("local").map(call, (start,), [50, 51])) == [50, 51]
+    started = sorted(int(file.name) for file in tmp_path.iterdir())[:-2]
+    assert started == list(range(len(started)))
+    assert len(started) < 25
+
+
+def test_one_worker_of_a_larger_cluster_runs_one_task_at_a_time(cluster):
+    def interval(task):
+        start = time.time()
+        time.sleep(0.1)
+        return start, time.time()
+
+    with open_executor(1, cluster.address) as executor:
+        times = np.concatenate([result["value"] for result in executor.map(call, (interval,), range(6))])
+    assert (executor.workers, times.tolist()) == (1, sorted(times))
+
+
+def test_auto_with_a_local_address_uses_every_core(monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", "local")
+    monkeypatch.setattr(_ray, "core_count", lambda: 3)
+    with open_executor(ray="auto") as executor:
+        assert executor.workers == 3
 
 
 def test_private_workers_use_the_callers_kernel_cache(opened):
@@ -175,8 +212,6 @@ def test_private_workers_use_the_callers_kernel_cache(opened):
 
 @pytest.mark.parametrize("name", ["local", "cluster"])
 def test_a_killed_worker_changes_nothing(opened, name, tmp_path):
-    """Its successor has not seen the shared array, which by then no longer travels with each batch."""
-
     def die_once(array, task):
         if task == 5 and not (tmp_path / "died").exists():
             (tmp_path / "died").touch()
@@ -242,6 +277,50 @@ print(ray.get(ray.put("after")))
     assert output.split() == ["2", "before", "after"]
 
 
+def test_leaving_a_cluster_frees_its_cores(opened, cluster, tmp_path):
+    def hold(task):
+        (tmp_path / str(task)).touch()
+        time.sleep(1000 * (task > 0))
+        return task
+
+    with open_executor(ray=cluster.address) as leaving, closing(leaving.map(call, (hold,), range(9))) as results:
+        next(results)
+        while len(list(tmp_path.iterdir())) < 3:
+            time.sleep(0.05)
+    assert values(opened("cluster").map(call, (int,), [7])) == [7]
+
+
+def test_a_wrong_token_is_refused(cluster, monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "0" * 64)
+    with pytest.raises(InputError, match="AuthenticationError"), open_executor(ray=cluster.address):
+        pass
+
+
+def test_the_limit_on_joining_leaves_out_the_import_of_ray(cluster, monkeypatch, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import time; time.sleep(6)")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(_ray, "SILENCE_SECONDS", 5)
+    with open_executor(ray=cluster.address) as executor:
+        assert executor.workers == 2
+
+
+def test_a_port_that_is_not_a_head_is_reported(monkeypatch):
+    monkeypatch.setattr(_ray, "SILENCE_SECONDS", 1)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"127.0.0.1:{server.getsockname()[1]}"
+        with pytest.raises(InputError, match="cannot join within 1 s"), open_executor(ray=address):
+            pass
+
+
+def test_a_run_waits_for_cores_and_ends_if_the_memory_monitor_kills_every_attempt(monkeypatch, caplog):
+    monkeypatch.setenv("RAY_task_oom_retry_delay_base_ms", "1")
+    with loopback_cluster(nodes=1, head_cores=0) as empty, open_executor(ray=empty.address) as executor:
+        assert "the cluster has no cores" in caplog.text
+        empty.add_node(RAY_memory_usage_threshold="0.0001")
+        with pytest.raises(InputError, match="its node is short of memory"):
+            values(executor.map(call, (time.sleep,), [100]))
+
+
 # The tests below take the cluster apart, step by step.
 
 
@@ -285,9 +364,8 @@ def test_a_node_that_joins_with_another_version_is_refused(opened, cluster, tmp_
 
 def test_a_silent_head_is_reported(cluster, monkeypatch):
     (store,) = [child for child in psutil.Process(cluster.nodes[0].pid).children() if child.name() == "gcs_server"]
+    monkeypatch.setattr(_ray, "SILENCE_SECONDS", 5)
     with open_executor(ray=cluster.address) as executor:
-        monkeypatch.setattr(_ray, "SILENCE_SECONDS", 3)
-        executor._patience = 3
         store.suspend()
         with pytest.raises(InputError, match="the head node has not answered"):
             values(executor.map(call, (lambda task: time.sleep(0.05),), itertools.count()))

@@ -14,6 +14,9 @@ from pathlib import Path
 import psutil
 import pytest
 
+from tbfsearch import InputError
+from tbfsearch.executors._open import open_executor
+
 SCRIPT = """
 import itertools, os, sys, time
 import numpy as np
@@ -94,6 +97,18 @@ def test_killing_the_driver_leaves_nothing(tmp_path):
         time.sleep(0.05)
     assert running(family) == []
     assert not home.exists()
+
+
+def test_a_dead_relay_is_reported_and_leaves_nothing():
+    with open_executor(1, "local") as executor:
+        (result,) = executor.map(lambda task: {"home": os.environ["HOME"], "pid": os.getpid()}, (), [0])
+        _raylet, relay, parent, *_ = psutil.Process(result["pid"]).parents()
+        family = parent.children(recursive=True)
+        relay.kill()
+        with pytest.raises(InputError, match="the connection was lost"):
+            list(executor.map(time.sleep, (), [1000]))
+    assert running(family) == []
+    assert not Path(result["home"]).exists()
 
 
 @pytest.mark.skipif(not shutil.which("strace"), reason="needs strace")
