@@ -59,7 +59,7 @@ class Cascade:
     @property
     def _cost(self) -> float:
         rule = self.stages[0].rule
-        return 0.001 * (rule.gamma + 1) ** 2 if isinstance(rule, Rule) else 0.03
+        return 0.001 * (rule.gamma + 1) ** 2 if isinstance(rule, Rule) else 0.02
 
     def _for_channel(self, alpha: float) -> "Cascade":
         return self
@@ -80,7 +80,7 @@ class Cascade:
             check_symmetric(self)
 
     def _run(self, code: Code, patterns: Patterns, *, seed: int = 0, words: bool = False) -> Outcome:
-        from .table._sliced import run_cascade
+        from ._run import run_cascade
 
         return run_cascade(code, self.stages, patterns, words)
 

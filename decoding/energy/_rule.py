@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -52,6 +52,7 @@ class EnergyRule:
     far: int
     start: int
     next: Rows
+    kind: ClassVar[str] = "energy"
 
     def __init__(
         self,

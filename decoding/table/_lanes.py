@@ -11,7 +11,6 @@ import numpy as np
 from ...core._arrays import Array
 from ...core._jit import inline, jit
 from .._decoder import OTHER_CODEWORD, STUCK, ZERO
-from ..kernel._vectors import call, lowest_bit
 from ._logic import FLIP, WEAK
 from ._sweep import (
     CHECK_PLANES,
@@ -26,6 +25,7 @@ from ._sweep import (
     WAS_UNSATISFIED,
     WIPE,
 )
+from ._vectors import call, lowest_bit
 
 # Unsigned indices spare Numba its test for negative ones.
 U = np.uint64

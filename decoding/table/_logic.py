@@ -15,8 +15,8 @@ import numpy as np
 
 from ...core._arrays import Array
 from ...core._jit import jit
-from ..kernel._vectors import Plane
 from ._rule import count_triples
+from ._vectors import Plane
 
 FLIP, WEAK = 0, 4  # where each function's four bits start
 

@@ -3,6 +3,7 @@
 import functools
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +30,7 @@ class Rule:
     """
 
     table: Array
+    kind: ClassVar[str] = "table"
 
     def __init__(self, table: ArrayLike) -> None:
         try:

@@ -1,16 +1,13 @@
 """The bit-sliced decoder: choose a sweep for the work at hand, and run stages and cascades with it."""
 
 import functools
-from collections.abc import Sequence
 
 import numpy as np
 
 from ...codes._code import Code, graph_of
 from ...core._arrays import Array
-from .._decoder import STUCK, Outcome
 from .._patterns import Patterns
 from .._stage import Stage, table_rule
-from ..kernel._vectors import Compiled, lane_count, planes
 from ._lanes import Memory, Rules, run_lanes
 from ._logic import FLIP, WEAK, rule_terms
 from ._rule import count_triples
@@ -24,6 +21,7 @@ from ._sweep import (
     VARIABLE_PLANES,
     sweep,
 )
+from ._vectors import Compiled, lane_count, planes
 
 # A rule is compiled in once it has cost about as much as compiling it will: this many updates of a node's planes.
 COMPILE_AFTER = 3_000_000
@@ -44,25 +42,12 @@ def stage_rules(stages: tuple[Stage, ...]) -> Rules:
     )
 
 
-def run_cascade(code: Code, stages: Sequence[Stage], patterns: Patterns, words: bool = False) -> Outcome:
-    """Each stage decodes the frames on which all before it got stuck."""
-    rules = stage_rules(tuple(stages))
-    found = np.zeros((len(patterns), code.n), np.uint8) if words else None
-    status, iterations = (row[0] for row in run_grid(code, rules.take(slice(1)), patterns, found))
-    last_stage = np.zeros(len(patterns), np.int32)
-    left, index = np.flatnonzero(status == STUCK) if len(stages) > 1 else np.zeros(0, int), 1
-    while len(left) and index < len(stages):
-        # A few frames leave most lanes idle, so several stages try them at once; the first that ends a frame counts.
-        group = rules.take(slice(index, index + (1 if words else max(1, lane_count() // len(left)))))
-        group_words = np.zeros((len(left), code.n), np.uint8) if words else None
-        ends, spent = run_grid(code, group, patterns.take(left), group_words)
-        ran = np.minimum(np.cumprod(ends == STUCK, axis=0).sum(0), len(ends) - 1), np.arange(len(left))
-        status[left], last_stage[left] = ends[ran], index + ran[0]
-        iterations[left] += spent.cumsum(0)[ran]
-        if found is not None and group_words is not None:
-            found[left] = group_words
-        left, index = left[ends[ran] == STUCK], index + len(ends)
-    return Outcome(status, iterations, last_stage, found)
+def batch_key(stage: Stage) -> object:
+    return table_rule(stage).gamma
+
+
+def run_stages(code: Code, stages: tuple[Stage, ...], patterns: Patterns, words: Array | None) -> tuple[Array, Array]:
+    return run_grid(code, stage_rules(stages), patterns, words)
 
 
 def run_grid(code: Code, rules: Rules, patterns: Patterns, words: Array | None = None) -> tuple[Array, Array]:

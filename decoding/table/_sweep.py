@@ -19,8 +19,8 @@ between frames. It gets its rule in one of three ways, which trade speed for gen
 import functools
 from collections.abc import Callable
 
-from ..kernel._vectors import Compiled, Plane, Value, Writer
 from ._logic import next_state
+from ._vectors import Compiled, Plane, Value, Writer
 
 VARIABLE_PLANES, CHECK_PLANES = 2, 3
 VALUE = UNSATISFIED = 0

@@ -3,31 +3,12 @@
 import numpy as np
 import pytest
 
-from helpers import random_code, random_codewords, random_stage
+from helpers import check_kernel, noisy_words, random_code, random_codewords, random_stage
 from tbfsearch import Cascade, Rule, Stage, load_code, load_decoder
 from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO
 from tbfsearch.decoding._patterns import Patterns
-from tbfsearch.decoding._reference import reference_decode
 from tbfsearch.decoding.kernel._vectors import WIDTH_VARIABLE
 from tbfsearch.decoding.table import _sliced
-
-
-def noisy_words(rng, code, count):
-    """Zero and other codewords, with no errors, a few or many."""
-    sent = random_codewords(rng, code, count) * (rng.random((count, 1)) < 0.4)
-    return (sent ^ (rng.random((count, code.n)) < rng.choice([0, 0.02, 0.05, 0.2], (count, 1)))).astype(np.uint8)
-
-
-def check(code, cascade, received):
-    words, converged, iterations, stage = zip(*(reference_decode(code, cascade, w) for w in received), strict=True)
-    status = np.where(converged, np.where(np.any(words, axis=1), OTHER_CODEWORD, ZERO), STUCK)
-    for with_words in (False, True):
-        outcome = cascade._run(code, Patterns.of_words(received), words=with_words)
-        np.testing.assert_array_equal(outcome.status, status)
-        np.testing.assert_array_equal(outcome.iterations, iterations)
-        np.testing.assert_array_equal(outcome.stage, stage)
-    np.testing.assert_array_equal(outcome.words, words)
-    return outcome
 
 
 @pytest.fixture(params=["run-time rule", "compiled rule"])
@@ -42,7 +23,7 @@ def test_random_cascades_on_random_codes(gamma, symmetric):
     rng = np.random.default_rng([gamma, symmetric])
     code = random_code(rng, 48, 30, gamma)
     cascade = Cascade([random_stage(rng, gamma, symmetric=symmetric, mutations=gamma**2) for _ in range(3)])
-    check(code, cascade, noisy_words(rng, code, 150))
+    check_kernel(code, cascade, noisy_words(rng, code, 150))
 
 
 @pytest.mark.parametrize("bits", ["128", "256", "512"])
@@ -51,7 +32,7 @@ def test_any_number_of_frames_at_any_vector_width(frames, bits, monkeypatch):
     monkeypatch.setenv(WIDTH_VARIABLE, bits)
     rng = np.random.default_rng([frames, int(bits)])
     code = random_code(rng, 40, 24, 3)
-    check(code, Cascade([random_stage(rng, 3, limit=4) for _ in range(3)]), noisy_words(rng, code, frames))
+    check_kernel(code, Cascade([random_stage(rng, 3, limit=4) for _ in range(3)]), noisy_words(rng, code, frames))
 
 
 @pytest.mark.usefixtures("form")
@@ -61,14 +42,14 @@ def test_wholly_random_tables_with_every_start(variables, checks):
     rng = np.random.default_rng([len(variables), len(checks)])
     code = random_code(rng, 12, 8, 3)
     stage = Stage(Rule(rng.integers(0, 4, (4, 4, 4, 4))), 5, variables, checks)
-    check(code, Cascade([stage]), noisy_words(rng, code, 700))
+    check_kernel(code, Cascade([stage]), noisy_words(rng, code, 700))
 
 
 def test_limits_above_255_iterations():
     rng, code = np.random.default_rng(0), load_code("tanner155")
     received = (rng.random((12, code.n)) < 0.06).astype(np.uint8)
     stages = [*load_decoder("parallel-bf", iterations=257).stages, *load_decoder("tbfa1", iterations=600).stages]
-    iterations = check(code, Cascade(stages), received).iterations
+    iterations = check_kernel(code, Cascade(stages), received).iterations
     assert iterations.max() == 857
     assert ((iterations > 257) & (iterations < 857)).any()
 
@@ -89,5 +70,5 @@ def test_a_rule_a_lane_equals_one_rule_at_a_time(gamma):
 def test_an_error_pattern_that_is_a_codeword_is_a_failure_at_once():
     code = load_code("tanner155")
     codeword = random_codewords(np.random.default_rng(1), code, 1)
-    outcome = check(code, load_decoder("tbfa2"), codeword)
+    outcome = check_kernel(code, load_decoder("tbfa2"), codeword)
     assert (outcome.status[0], outcome.iterations[0]) == (OTHER_CODEWORD, 0)

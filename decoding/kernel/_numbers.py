@@ -1,0 +1,60 @@
+"""Arithmetic on unsigned numbers held as lists of planes, the lowest bit first."""
+
+from collections.abc import Sequence
+
+from ._planes import Logic, Plane, choose, majority, parity
+
+Number = list[Plane]
+
+
+def constant(logic: Logic, value: int, bits: int) -> Number:
+    return [logic.ones if value >> bit & 1 else logic.zero for bit in range(bits)]
+
+
+def add(logic: Logic, numbers: Sequence[Number], bits: int) -> Number:
+    """The sum modulo 2**bits, by carry-save adders: two gates for each bit that goes in and does not come out."""
+    total: Number = []
+    carries: list[Plane] = []
+    for bit in range(bits):
+        given = [number[bit] for number in numbers if bit < len(number)]
+        column, carries = [plane for plane in given + carries if plane is not logic.zero], []
+        while len(column) > 1:
+            a, b, c = (*column, logic.zero)[:3]
+            column = [*column[3:], parity(a, b, c)]
+            carries.append(majority(a, b, c))
+        total.append(column[0] if column else logic.zero)
+    return total
+
+
+def subtract(logic: Logic, a: Number, b: Number) -> Number:
+    """a − b, modulo 2**len(a)."""
+    return [~plane for plane in add(logic, [[~plane for plane in a], b], len(a))]
+
+
+def reaches(a: Number, b: Number) -> Plane:
+    """a ≥ b, for numbers of one length."""
+    so_far = a[0].logic.ones
+    for mine, theirs in zip(a, b, strict=True):
+        so_far = majority(mine, ~theirs, so_far)
+    return so_far
+
+
+def select(condition: Plane, yes: Number, no: Number) -> Number:
+    return [choose(condition, a, b) for a, b in zip(yes, no, strict=True)]
+
+
+def greater_of(a: Number, b: Number) -> Number:
+    return select(reaches(a, b), a, b)
+
+
+def lesser_of(a: Number, b: Number) -> Number:
+    return select(reaches(a, b), b, a)
+
+
+def look_up(table: Sequence[Number], index: Number) -> Number:
+    """table[index]. An index past the table's end gives any of its items."""
+    for bit in index:
+        table = [
+            select(bit, table[i + 1], table[i]) if i + 1 < len(table) else table[i] for i in range(0, len(table), 2)
+        ]
+    return table[0]

@@ -1,0 +1,131 @@
+"""Write a function on planes, and compile it for Numba to call.
+
+Going to LLVM directly compiles a sweep in milliseconds; Numba would take seconds.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numba
+from llvmlite import binding, ir
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import intrinsic
+
+from ._planes import Logic, Plane
+from ._vectors import I32, I64, Value, Width, cpu, mask_bits, spread
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """Machine code. Its address is valid for as long as this object lives."""
+
+    address: int
+    engine: object
+
+
+class Writer(Logic):
+    """Writes one function whose arguments are all 64-bit integers: counts, or the addresses of arrays."""
+
+    def __init__(self, width: Width, arguments: int) -> None:
+        function = ir.Function(ir.Module(), ir.FunctionType(ir.VoidType(), [I64] * arguments), "kernel")
+        super().__init__(ir.IRBuilder(function.append_basic_block()), width.lanes, width.ternary)
+        self.width, self.arguments = width, function.args
+
+    def at(self, base: Value, index: Value, size: int = 1) -> Value:
+        """The address of item `index` in an array of items of `size` bytes."""
+        return self.builder.add(base, self.builder.mul(index, I64(size)))
+
+    def record(self, base: Value, index: Value, planes: int = 1) -> Value:
+        """The address of item `index` in an array with so many planes an item."""
+        return self.at(base, index, planes * self.width.bytes)
+
+    def _pointer(self, address: Value, offset: int, kind: Value) -> Value:
+        return self.builder.inttoptr(self.builder.add(address, I64(offset)), kind.as_pointer())
+
+    def integer(self, address: Value, index: int) -> Value:
+        """Item `index` of an array of uint32."""
+        return self.builder.zext(self.builder.load(self._pointer(address, 4 * index, I32)), I64)
+
+    def load(self, address: Value, index: int = 0) -> Plane:
+        pointer = self._pointer(address, index * self.width.bytes, self.type)
+        return Plane(self, self.builder.load(pointer, align=self.width.bytes))
+
+    def store(self, plane: Plane, address: Value, index: int = 0) -> None:
+        pointer = self._pointer(address, index * self.width.bytes, self.type)
+        self.builder.store(plane.value, pointer, align=self.width.bytes)
+
+    def load_all(self, address: Value, count: int, first: int = 0) -> list[Plane]:
+        return [self.load(address, first + index) for index in range(count)]
+
+    def store_all(self, planes: Sequence[Plane], address: Value, first: int = 0) -> None:
+        for index, plane in enumerate(planes):
+            self.store(plane, address, first + index)
+
+    def lanes_equal(self, address: Value, number: Value) -> Plane:
+        """The lanes whose item in an array of int32 equals `number`."""
+        kind, emit = ir.VectorType(I32, 64), self.builder
+        everywhere, plane = spread(emit, emit.trunc(number, I32), kind), self.zero.value
+        for word in range(self.width.lanes // 64):
+            items = emit.load(self._pointer(address, 4 * 64 * word, kind), align=4)
+            plane = emit.insert_element(plane, mask_bits(emit, emit.icmp_signed("==", items, everywhere)), I32(word))
+        return Plane(self, plane)
+
+    def loop(
+        self, first: Value, stop: Value, carried: Sequence[Plane], body: Callable[[Value, list[Plane]], list[Plane]]
+    ) -> list[Plane]:
+        """Run `carried = body(i, carried)` for i = first … stop − 1, which must be at least once."""
+        emit = self.builder
+        before, loop = emit.block, emit.append_basic_block()
+        emit.branch(loop)
+        emit.position_at_end(loop)
+        index, phis = emit.phi(I64), [emit.phi(self.type) for _ in carried]
+        results, following = body(index, [Plane(self, phi) for phi in phis]), emit.add(index, I64(1))
+        starts, laters = [first, *(p.value for p in carried)], [following, *(p.value for p in results)]
+        for phi, start, later in zip([index, *phis], starts, laters, strict=True):
+            phi.add_incoming(start, before)
+            phi.add_incoming(later, emit.block)
+        after = emit.append_basic_block()
+        emit.cbranch(emit.icmp_signed("<", following, stop), loop, after)
+        emit.position_at_end(after)
+        return results
+
+    def compile(self) -> Compiled:
+        self.builder.ret_void()
+        text, ternary = str(self.builder.module), self.width.ternary
+        with global_compiler_lock:
+            with binding.create_context() as context, binding.parse_assembly(text, context) as module:
+                code = _shared_machine(ternary).emit_object(module)
+            # The engine only loads the code. One that compiled it would hold on to a megabyte.
+            engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _machine(ternary))
+            engine.add_object_file(binding.ObjectFileRef.from_data(code))
+            engine.finalize_object()
+            return Compiled(engine.get_function_address("kernel"), engine)
+
+
+def _machine(avx512: bool) -> Value:
+    name, features = cpu()
+    if not avx512:
+        features = features.replace("+avx512", "-avx512").replace("+avx10", "-avx10")
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    target = binding.Target.from_triple(binding.get_process_triple())
+    return target.create_target_machine(cpu=name, features=features, opt=2, jit=True)
+
+
+_shared_machine = functools.cache(_machine)
+
+
+def _call(_: Value, address: Value, arguments: Value) -> Value:
+    """In Numba: `call(compiled.address, (integer, …))`."""
+
+    def emit(context: Value, builder: Value, signature: Value, values: Sequence[Value]) -> Value:
+        kind = ir.FunctionType(ir.VoidType(), [I64] * len(arguments))
+        unpacked = [builder.extract_value(values[1], i) for i in range(len(arguments))]
+        builder.call(builder.inttoptr(values[0], kind.as_pointer()), unpacked)
+        return context.get_dummy_value()
+
+    return numba.void(address, arguments), emit
+
+
+call = intrinsic(_call)
