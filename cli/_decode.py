@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from ._options import (
     CODE_HELP,
@@ -14,6 +15,9 @@ from ._options import (
     code_of,
 )
 from ._output import print_json, print_table
+
+if TYPE_CHECKING:
+    from ..decoding import TraceStep
 
 
 def register(commands: Commands) -> None:
@@ -38,15 +42,36 @@ def _run(args: argparse.Namespace) -> None:
     words = read_words("/dev/stdin" if args.words == "-" else args.words, code.n)
     results = decode(code, decoder, words, trace=args.trace, seed=args.seed)
     if args.json:
-        print_json({"results": [{k: v for k, v in asdict(each).items() if v is not None} for each in results]})
+        print_json({"results": [asdict(each, dict_factory=_without_none) for each in results]})
         return
     for index, result in enumerate(results):
         if result.trace:
-            print(f"word {index}: the variable nodes that are not 0s")
-            for step in result.trace:
-                nodes = " ".join(f"{v}:{state}" for v, state in enumerate(step.states) if state != "0s") or "none"
-                print(f"  stage {step.stage}, iteration {step.iteration}, {len(step.unsatisfied)} unsatisfied: {nodes}")
+            _print_trace(index, result.trace)
     print_table(
         ["word", "converged", "iterations", "stage", "decoded".ljust(code.n)],
         ([i, "yes" if r.converged else "no", r.iterations, r.stage, r.word] for i, r in enumerate(results)),
     )
+
+
+def _without_none(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    return {key: value for key, value in pairs if value is not None}
+
+
+def _print_trace(index: int, trace: "list[TraceStep]") -> None:
+    heading = None
+    for step in trace:
+        facts = f"stage {step.stage}, iteration {step.iteration}, {len(step.unsatisfied)} unsatisfied"
+        if step.energies is None or step.threshold is None:
+            shown = "that are not 0s"
+            nodes = [f"{v}:{state}" for v, state in enumerate(step.states) if state != "0s"]
+        else:
+            shown = "that are 1 or flip next, as node:value, m, memory(energy)"
+            facts += f", threshold {step.threshold}"
+            nodes = [
+                f"{v}:{state}({energy})"
+                for v, (state, energy) in enumerate(zip(step.states, step.energies, strict=True))
+                if state.startswith("1") or (step.unsatisfied and energy >= step.threshold)
+            ]
+        if heading != (heading := shown):
+            print(f"word {index}: the variable nodes {heading}")
+        print(f"  {facts}: {' '.join(nodes) or 'none'}")

@@ -14,13 +14,20 @@ MAX_ORDER = 20_000
 MAX_ENTRIES = 1 << 25
 
 
+def automorphisms(code: Code, kinds: Array | None = None) -> Array:
+    """An (order, n) int32 array: every element of the group once, the identity first.
+
+    With `kinds`, a number from 0 up for each variable node, only those that keep every node's kind.
+    """
+    return _group(code, np.asarray(np.zeros(code.n) if kinds is None else kinds, np.int64).tobytes())
+
+
 @functools.lru_cache(maxsize=2)
-def automorphisms(code: Code) -> Array:
-    """An (order, n) int32 array: every element of the group once, the identity first."""
+def _group(code: Code, kinds: bytes) -> Array:
     limit = max(1, min(MAX_ORDER, MAX_ENTRIES // code.n))
     elements = no_symmetry(code)
     chosen: list[Array] = []
-    for generator in _generators(code):
+    for generator in _generators(code, np.frombuffer(kinds, np.int64)):
         for power in _powers(generator, limit):
             larger = _closure([*chosen, power], limit)
             if larger is not None:
@@ -35,7 +42,7 @@ def no_symmetry(code: Code) -> Array:
     return np.arange(code.n, dtype=np.int32)[None]
 
 
-def _generators(code: Code) -> list[Array]:
+def _generators(code: Code, kinds: Array) -> list[Array]:
     import igraph
 
     tanner = graph_of(code)
@@ -43,7 +50,8 @@ def _generators(code: Code) -> list[Array]:
     # In a regular graph all nodes look alike to BLISS until it has tried each. The size of a node's neighbourhood
     # tells most of them apart at once, and no automorphism changes it.
     reach = graph.neighborhood_size(range(code.n), order=_radius(code))
-    found = graph.automorphism_group(color=[*reach, *[0] * code.m])
+    colours = np.unique(kinds * (code.n + code.m + 1) + reach, return_inverse=True)[1] + 1 if kinds.any() else reach
+    found = graph.automorphism_group(color=[*map(int, colours), *[0] * code.m])
     return [np.array(generator[: code.n], np.int32) for generator in found]
 
 

@@ -4,13 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ..codes._code import Code
+from ..core._arrays import Array
 from ..core._errors import InputError, check_integer
 from ..core._files import StrPath, write_file
-from ._decoder import Outcome
+from ._decoder import Decoder, Outcome
 from ._patterns import Patterns
 from ._stage import MAX_STAGES, Stage
-from .energy._classes import energy_range
+from .energy._classes import class_layout, energy_range, node_classes
 from .energy._rule import EnergyRule
 from .files._json import to_json
 from .table._rule import MAX_GAMMA, MIN_GAMMA, Rule, asymmetry
@@ -85,15 +88,34 @@ class Cascade:
         return run_cascade(code, self.stages, patterns, words)
 
 
-def regular_weight(code: Code) -> int:
-    """The code's γ, if two-bit rules can decode it."""
+def table_weight(code: Code) -> int | None:
+    """The code's γ, if table rules can decode it."""
     weights = code.column_weights
-    if len(weights) > 1 or not MIN_GAMMA <= weights[0] <= MAX_GAMMA:
-        raise InputError(
-            f"{code.name} has column weight{'s' * (len(weights) > 1)} {', '.join(map(str, weights))}; "
-            f"two-bit rules need all columns to have one weight, from {MIN_GAMMA} to {MAX_GAMMA}"
-        )
-    return weights[0]
+    return weights[0] if len(weights) == 1 and MIN_GAMMA <= weights[0] <= MAX_GAMMA else None
+
+
+def regular_weight(code: Code) -> int:
+    """`table_weight`, for work that needs one."""
+    if gamma := table_weight(code):
+        return gamma
+    weights = code.column_weights
+    raise InputError(
+        f"{code.name} has column weight{'s' * (len(weights) > 1)} {', '.join(map(str, weights))}; "
+        f"table rules need all columns to have one weight, from {MIN_GAMMA} to {MAX_GAMMA}. "
+        "Energy rules take any matrix: `tbf search --rule energy` finds one. "
+        "So do parallel-bf and the comparison decoders, such as gdbf and min-sum"
+    )
+
+
+def node_kinds(decoder: Decoder, code: Code) -> Array:
+    """A number for each variable node. The decoder treats nodes of one number and one column weight alike."""
+    kinds = np.zeros(code.n, np.int64)
+    rules = [stage.rule for stage in decoder.stages] if isinstance(decoder, Cascade) else []
+    layouts = {class_layout(rule): rule.classes for rule in rules if isinstance(rule, EnergyRule)}
+    for classes in layouts.values():
+        if any(entry.columns for entry in classes):
+            kinds = np.unique(kinds * len(classes) + node_classes(code, classes), return_inverse=True)[1]
+    return kinds
 
 
 def check_table_rules(cascade: Cascade, work: str) -> None:

@@ -15,18 +15,25 @@ from ._decoder import STUCK
 from ._load import DecoderLike, load_cascade, load_decoder
 from ._patterns import Patterns
 from ._reference import cascade_steps
+from ._step import Step
 from ._words import as_words, word_text
 from .table._rule import STATES
 
 
 @dataclass(frozen=True, kw_only=True)
 class TraceStep:
-    """The state ("0s", "0w", "1w" or "1s") of each variable node after `iteration` iterations of a stage."""
+    """The state of each variable node, and the unsatisfied checks, after `iteration` iterations of a stage.
+
+    A table rule's states are "0s", "0w", "1w" and "1s". An energy rule's are the value and the memory, as in "1m3";
+    it adds each node's energy and the threshold, which decide the next iteration.
+    """
 
     stage: int
     iteration: int
     states: list[str]
     unsatisfied: list[int]
+    energies: list[int] | None = None
+    threshold: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,8 +80,16 @@ def _trace(code: Code, cascade: Cascade, word: Array) -> list[TraceStep]:
         TraceStep(
             stage=step.stage,
             iteration=step.iteration,
-            states=[STATES[state] for state in step.states],
+            states=_state_names(step),
             unsatisfied=np.flatnonzero(step.unsatisfied).tolist(),
+            energies=None if step.energies is None else step.energies.tolist(),
+            threshold=step.threshold,
         )
         for step in cascade_steps(code, cascade, word)
     ]
+
+
+def _state_names(step: Step) -> list[str]:
+    if step.energies is None:
+        return [STATES[state] for state in step.states]
+    return [f"{value:d}m{memory}" for value, memory in zip(step.values.tolist(), step.states.tolist(), strict=True)]

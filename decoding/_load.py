@@ -6,11 +6,12 @@ from pathlib import Path
 from ..codes._code import Code
 from ..core._errors import InputError, check_integer, suggest
 from ..core._files import StrPath, read_text
-from ._cascade import Cascade, regular_weight
+from ._cascade import Cascade, table_weight
 from ._decoder import MAX_ITERATIONS, Decoder
 from ._stage import Stage
+from .energy._published import majority_flipping
 from .energy._rule import EnergyRule
-from .files._csv import find_header, from_csv
+from .files._csv import from_csv
 from .files._json import from_json
 from .rivals._names import RIVALS, is_rival_name, parse_rival, with_iterations
 from .rivals._rivals import Rival
@@ -25,8 +26,9 @@ PUBLISHED = ("tbfa1", "tbfa2", "parallel-bf")
 def load_decoder(source: DecoderLike, code: Code | None = None, *, iterations: int | None = None) -> Decoder:
     """The decoder of a built-in name, a file, a `Rule`, an `EnergyRule` or a `Stage`.
 
-    `code` gives "parallel-bf" its column weight (3 without one). `iterations` replaces the limit of every stage.
-    A comparison decoder takes parameters in its name, as in "offset-min-sum:offset=0.25,iterations=50".
+    `code` gives "parallel-bf" its column weight (3 without one), or makes it an energy rule if no table fits.
+    `iterations` replaces the limit of every stage. A comparison decoder takes parameters in its name, as in
+    "offset-min-sum:offset=0.25,iterations=50".
     """
     if iterations is not None:
         check_integer("iterations", iterations, 1, MAX_ITERATIONS)
@@ -56,7 +58,8 @@ def _find(source: DecoderLike, code: Code | None) -> Decoder:
     if not isinstance(source, str) and not hasattr(source, "__fspath__"):
         raise InputError(f"decoder: a {type(source).__name__} is not a name, a path, a Rule, a Stage or a Cascade")
     if source == "parallel-bf":
-        return Cascade([Stage(parallel_bit_flipping(regular_weight(code) if code else 3))], "parallel-bf")
+        gamma = table_weight(code) if code else 3
+        return Cascade([Stage(parallel_bit_flipping(gamma) if gamma else majority_flipping())], "parallel-bf")
     if source in ("tbfa1", "tbfa2"):
         return Cascade([Stage(tbfa1() if source == "tbfa1" else tbfa2())], str(source))
     if isinstance(source, str) and is_rival_name(source):
@@ -72,8 +75,8 @@ def _find(source: DecoderLike, code: Code | None) -> Decoder:
 def _read(path: Path) -> Cascade:
     text = read_text(path)
     try:
-        if not text.lstrip().startswith("{") and (header := find_header(text)):
-            return from_csv(text, header, path.stem)
+        if not text.lstrip().startswith("{") and (cascade := from_csv(text, path.stem)):
+            return cascade
         if "{" not in text:
             raise InputError("not a decoder file: it is neither a JSON object nor CSV with the header of `tbf export`")
         return Cascade(*from_json(text, path.stem))

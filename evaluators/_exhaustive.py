@@ -10,6 +10,7 @@ import numpy as np
 from ..codes._automorphisms import automorphisms, no_symmetry
 from ..codes._code import Code
 from ..core._arrays import Array
+from ..decoding._cascade import node_kinds
 from ..decoding._decoder import (
     ZERO,
     Decoder,
@@ -34,7 +35,9 @@ class Census:
 
 def orbits_of(code: Code, decoder: Decoder, symmetry: bool = True) -> Orbits:
     """The orbits on which this decoder is sure to behave alike."""
-    return Orbits(automorphisms(code) if symmetry and is_equivariant(decoder) else no_symmetry(code))
+    if symmetry and is_equivariant(decoder):
+        return Orbits(automorphisms(code, node_kinds(decoder, code)))
+    return Orbits(no_symmetry(code))
 
 
 def part_size(code: Code, decoder: Decoder) -> int:

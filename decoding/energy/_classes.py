@@ -10,6 +10,11 @@ from ...core._errors import InputError
 from ._rule import GREATEST, LEAST, EnergyRule, NodeClass
 
 
+def class_layout(rule: EnergyRule) -> tuple[object, ...]:
+    """Equal for rules that put every node of any code in the same class."""
+    return tuple((entry.weight, entry.columns) for entry in rule.classes)
+
+
 def node_classes(code: Code, classes: Sequence[NodeClass]) -> Array:
     """For each variable node, the index of the first class that matches it (int32)."""
     weights, found = np.diff(graph_of(code).column_start), np.full(code.n, -1, np.int32)

@@ -11,7 +11,7 @@ from ...core._errors import InputError, check_integer, suggest
 LEAST, GREATEST = -128, 127  # every number and every energy fits a signed byte
 MAX_MEMORY, MAX_SLACK, ZONES = 8, 16, 4
 KEYS = ("checks", "classes", "slack", "lowest", "highest", "near", "far", "start", "next")
-_CLASS_KEYS = ("weight", "columns", "bias")
+CLASS_KEYS = ("weight", "columns", "bias")
 
 Rows = tuple[tuple[int, ...], ...]
 
@@ -107,7 +107,7 @@ def as_keys(rule: EnergyRule) -> dict[str, Any]:
 
     def plain(value: object) -> object:
         if isinstance(value, NodeClass):
-            return {key: plain(getattr(value, key)) for key in _CLASS_KEYS if getattr(value, key) is not None}
+            return {key: plain(getattr(value, key)) for key in CLASS_KEYS if getattr(value, key) is not None}
         return [plain(item) for item in value] if isinstance(value, tuple) else value
 
     return {key: plain(getattr(rule, key)) for key in KEYS}
@@ -118,8 +118,8 @@ def _node_class(what: str, entry: object, size: int) -> NodeClass:
     if not isinstance(given, Mapping):
         raise InputError(f'{what}: {given!r} is not a class, such as {{"weight": 3, "bias": [[0, 2], [0, 1]]}}')
     for key in given:
-        if key not in _CLASS_KEYS:
-            raise InputError(f"{what}: {key!r} is not known; {suggest(key, _CLASS_KEYS)}")
+        if key not in CLASS_KEYS:
+            raise InputError(f"{what}: {key!r} is not known; {suggest(key, CLASS_KEYS)}")
     if "bias" not in given:
         raise InputError(f'{what}: it needs a "bias"')
     rows = _items(f"{what}.bias", given["bias"], size, size, "a row for each row of next")

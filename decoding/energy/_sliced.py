@@ -13,7 +13,7 @@ from ..kernel._compiling import run_one_rule
 from ..kernel._lanes import run_lanes
 from ..kernel._layout import Layout, layout_of
 from ..kernel._vectors import vector_width
-from ._classes import node_classes
+from ._classes import class_layout, node_classes
 from ._encoding import Rules, encode
 from ._rule import EnergyRule
 from ._sweep import energy_sweep
@@ -33,7 +33,7 @@ def stage_rules(stages: Sequence[Stage]) -> Rules:
 def batch_key(stage: Stage) -> object:
     rule = stage.rule
     assert isinstance(rule, EnergyRule)
-    return rule.memory_size, len(rule.slack), [(entry.weight, entry.columns) for entry in rule.classes]
+    return rule.memory_size, len(rule.slack), class_layout(rule)
 
 
 def run_stages(code: Code, stages: tuple[Stage, ...], patterns: Patterns, words: Array | None) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ...core._errors import InputError, check_choice
 from .._stage import Stage
-from ..energy._rule import KEYS, EnergyRule, as_keys
+from ..energy._rule import CLASS_KEYS, KEYS, EnergyRule, as_keys
 from ..table._rule import Rule
 
 TABLE_FORMAT, FORMAT = 1, 2
@@ -27,7 +27,7 @@ class Contents(NamedTuple):
 def to_document(stages: Sequence[Stage], name: str, notes: Mapping[str, Any]) -> dict[str, Any]:
     gammas = [stage.rule.gamma for stage in stages if isinstance(stage.rule, Rule)]
     own: dict[str, Any] = {"format": file_format(stages), "name": name} | ({"gamma": gammas[0]} if gammas else {})
-    return {**own, **notes, **own, "stages": [_entry(stage) for stage in stages]}
+    return {**own, **notes, **own, "stages": [entry_of(stage) for stage in stages]}
 
 
 def file_format(stages: Sequence[Stage]) -> int:
@@ -35,26 +35,26 @@ def file_format(stages: Sequence[Stage]) -> int:
     return TABLE_FORMAT if all(isinstance(stage.rule, Rule) for stage in stages) else FORMAT
 
 
-def _entry(stage: Stage) -> dict[str, Any]:
+def entry_of(stage: Stage) -> dict[str, Any]:
     if isinstance(stage.rule, EnergyRule):
         return {"kind": "energy", "max_iterations": stage.max_iterations, **as_keys(stage.rule)}
     return {**{key: getattr(stage, key) for key in STAGE_OPTIONS}, "table": stage.rule.table.tolist()}
 
 
-def check_format(version: object) -> None:
+def _check_format(version: object) -> None:
     if version not in (TABLE_FORMAT, FORMAT):
         raise InputError(f"format: {version!r} is not {TABLE_FORMAT} or {FORMAT}, the versions that this release reads")
 
 
 def from_document(document: object, default_name: str) -> Contents:
     if isinstance(document, dict):
-        check_format(document.get("format", FORMAT))
+        _check_format(document.get("format", FORMAT))
     if not isinstance(document, dict) or not isinstance(document.get("stages"), list) or "format" not in document:
         raise InputError(f'not a decoder file: it needs "format": {TABLE_FORMAT} or {FORMAT} and a list "stages"')
     stages = []
     for index, entry in enumerate(document["stages"]):
         try:
-            stages.append(_stage(entry, document["format"]))
+            stages.append(stage_of(entry, document["format"]))
         except InputError as error:
             raise InputError(f"stage {index}: {error}") from None
     notes = {key: value for key, value in document.items() if key not in ("format", "name", "gamma", "stages")}
@@ -65,7 +65,7 @@ def from_document(document: object, default_name: str) -> Contents:
     return Contents(stages, name.encode(errors="replace").decode(), notes)
 
 
-def _stage(entry: object, version: int) -> Stage:
+def stage_of(entry: object, version: int) -> Stage:
     if not isinstance(entry, dict):
         raise InputError('it needs a "table"')
     rule: Rule | EnergyRule
@@ -129,8 +129,11 @@ def from_json(text: str, default_name: str) -> Contents:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """A JSON object in which no key that decides how we decode has two values."""
     found: dict[str, Any] = {}
+    deciding = {"stages", "table", *STAGE_OPTIONS}
+    if ("kind", "energy") in pairs or any(key == "bias" for key, _ in pairs):
+        deciding |= {"kind", *KEYS, *CLASS_KEYS}
     for key, value in pairs:
-        if key in ("stages", "table", *STAGE_OPTIONS) and found.get(key, value) != value:
+        if key in deciding and found.get(key, value) != value:
             raise InputError(f"the key {key!r} is given twice, with different values")
         found[key] = value
     return found

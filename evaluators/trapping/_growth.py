@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core._arrays import Array
 from ...core._errors import InputError, check_integer
-from ...decoding._cascade import Cascade, check_symmetric
+from ...decoding._cascade import Cascade, check_symmetric, check_table_rules
 from ...executors._executor import Executor, Result
 from ._children import children
 from ._decoding import Program, failing, program_of
@@ -40,6 +40,7 @@ class Problem:
 
 
 def problem_of(cascade: Cascade, weight: int, max_nodes: int, girth: int, min_distance: int) -> Problem:
+    check_table_rules(cascade, "finding trapping sets")
     check_symmetric(cascade)
     if cascade.max_iterations > MAX_STEPS:
         raise InputError(
