@@ -86,9 +86,9 @@ def test_every_element_of_the_group_keeps_the_checks():
 
 def test_a_subgroup_stands_in_for_a_group_that_is_too_large(monkeypatch):
     monkeypatch.setattr(_automorphisms, "MAX_ORDER", 40)
-    automorphisms.cache_clear()
+    _automorphisms._group.cache_clear()
     certificate = certify("tanner155", "parallel-bf", 3)
-    automorphisms.cache_clear()
+    _automorphisms._group.cache_clear()
     assert 1 < certificate.group_order <= 40
     assert failures(certificate) == [0, 620, 154_225]
 
