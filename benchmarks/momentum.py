@@ -1,6 +1,7 @@
 """GDBF with momentum against the frame error rates of Savin (2021), which are read from his figures to about 10%.
 
-Run `python benchmarks/momentum.py [MATRIX]`, where MATRIX is that of 802.3an. It takes a few minutes of one core.
+Run `python benchmarks/momentum.py [irisc3] [irisc4] [FILE]`, where FILE holds the matrix of 802.3an. Each takes about
+two minutes of one core or less.
 """
 
 import sys
@@ -9,15 +10,14 @@ import time
 from tbfsearch import fer, load_code
 from tbfsearch.decoding.rivals._strong import strong_rivals
 
-PUBLISHED = [  # code, α, the plain form, the random form
-    ("irisc3", 0.04, 7.7e-4, 6.3e-4),
-    ("irisc3", 0.03, 3.4e-5, 6.0e-6),
-    ("irisc4", 0.04, 2.5e-4, 1.7e-4),
-    ("irisc4", 0.03, 6.6e-6, 1.5e-7),
-    *((path, 0.005, 1.3e-6, 1.0e-6) for path in sys.argv[1:]),
-]
+PUBLISHED = {  # α, the plain form, the random form
+    "irisc3": [(0.04, 7.7e-4, 6.3e-4), (0.03, 3.4e-5, 6.0e-6)],
+    "irisc4": [(0.04, 2.5e-4, 1.7e-4), (0.03, 6.6e-6, 1.5e-7)],
+}
+ETHERNET = [(0.005, 1.3e-6, 1.0e-6)]
 
-for source, alpha, *rates in PUBLISHED:
+points = [(source, *row) for source in sys.argv[1:] or PUBLISHED for row in PUBLISHED.get(source, ETHERNET)]
+for source, alpha, *rates in points:
     code = load_code(source)
     for form, rate in zip(("gdbf", "pgdbf"), rates, strict=True):
         name = strong_rivals(code)[form][0]
