@@ -6,12 +6,12 @@ import sys
 from ._options import CODE_HELP, Commands, add_command, add_iterations_option, add_matrix_options, code_of, count
 from ._output import print_json
 
-TWO_BIT_HELP = "a built-in two-bit decoder (tbfa1, tbfa2, parallel-bf, …), a JSON or CSV decoder file or a run folder"
+RULES_HELP = "a built-in decoder of rules (tbfa1, tbfa2, parallel-bf, …), a JSON or CSV decoder file or a run folder"
 
 
 def register(commands: Commands) -> None:
     parser = add_command(commands, "export", "write a decoder as JSON, CSV, LaTeX, C or Verilog", _run)
-    parser.add_argument("decoder", help=TWO_BIT_HELP)
+    parser.add_argument("decoder", help=RULES_HELP)
     parser.add_argument("--format", required=True, metavar="json|csv|latex|c|verilog", help="what to write")
     parser.add_argument("--out", required=True, metavar="PATH", help="the file to write, or a folder to write it in")
     parser.add_argument("--code", help=f"the code to build into the C or Verilog: {CODE_HELP}")

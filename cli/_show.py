@@ -2,14 +2,14 @@
 
 import argparse
 
-from ._export import TWO_BIT_HELP
+from ._export import RULES_HELP
 from ._options import Commands, add_command
 from ._output import print_json
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "show", "print a decoder's rule tables", _run)
-    parser.add_argument("decoder", help=TWO_BIT_HELP)
+    parser = add_command(commands, "show", "print a decoder's rules", _run)
+    parser.add_argument("decoder", help=RULES_HELP)
     parser.add_argument("--against", metavar="OTHER", help="mark the cells and settings that differ from this decoder")
 
 

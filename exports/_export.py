@@ -16,7 +16,7 @@ from ..decoding.files._json import to_json
 from ._c import to_c
 from ._latex import to_latex
 from ._vectors import sample_vectors
-from ._verilog import decoder_verilog, node_verilog, testbench_verilog
+from .verilog._decoder import decoder_verilog, node_verilog, testbench_verilog
 
 _SUFFIXES = {"json": ".json", "csv": ".csv", "latex": ".tex", "c": ".c", "verilog": ".v"}
 _MAX_VECTORS = 1_000_000
@@ -25,7 +25,7 @@ _MAX_VECTORS = 1_000_000
 def export(
     decoder: DecoderLike, format: str, out: StrPath, *, code: CodeLike | None = None, vectors: int = 100, seed: int = 0
 ) -> list[Path]:
-    """Write a two-bit decoder as "json", "csv", "latex", "c" or "verilog", and return the paths written.
+    """Write a decoder of rules as "json", "csv", "latex", "c" or "verilog", and return the paths written.
 
     `out` is a file, or a folder to hold `tbf_decoder.*`. With `code`, the C has the matrix compiled in, and the Verilog
     is a whole decoder, with a test bench and `vectors` test words drawn from `seed` beside it.

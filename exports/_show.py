@@ -1,4 +1,4 @@
-"""Rule tables as text, and how they differ from another decoder's."""
+"""Rules as text, and how they differ from another decoder's."""
 
 from typing import Any
 
@@ -8,24 +8,32 @@ from ..core._errors import InputError
 from ..decoding._cascade import Cascade
 from ..decoding._load import DecoderLike, load_cascade
 from ..decoding._stage import Stage, table_rule
+from ..decoding.energy._rule import EnergyRule
 from ..decoding.files._csv import COUNTS
 from ..decoding.files._json import STAGE_OPTIONS, to_document
 from ..decoding.table._published import parallel_bit_flipping
-from ..decoding.table._rule import STATES, asymmetry, count_triples
-from ._source import settings
+from ..decoding.table._rule import STATES, Rule, asymmetry, count_triples
+from ._show_energy import LEGEND, energy_cells, energy_lines, energy_settings
+from ._source import energy_stages, settings, table_stages
+
+_TABLE_LEGEND = [
+    "Rows: a node's previously unsatisfied, newly unsatisfied and previously satisfied checks.",
+    "Columns: its state. Cells: its next state.",
+]
 
 
 def show(decoder: DecoderLike, *, against: DecoderLike | None = None) -> str:
-    """The tables of a two-bit decoder as text, with the cells and settings that differ from `against` marked.
+    """The rules of a decoder as text, with the cells and settings that differ from `against` marked.
 
     Stages are compared by position; an `against` of one stage is compared with every stage.
     """
     cascade, other = _load(decoder, against)
+    weight = f"column weight {cascade.gamma}, " if table_stages(cascade) else ""
     lines = [
-        f"{_name(cascade)}: column weight {cascade.gamma}, {_several(len(cascade.stages), 'stage')}, "
+        f"{_name(cascade)}: {weight}{_several(len(cascade.stages), 'stage')}, "
         f"at most {_several(cascade.max_iterations, 'iteration')}",
-        "Rows: a node's previously unsatisfied, newly unsatisfied and previously satisfied checks.",
-        "Columns: its state. Cells: its next state.",
+        *(_TABLE_LEGEND if table_stages(cascade) else []),
+        *(LEGEND if energy_stages(cascade) else []),
     ]
     if other:
         verdict = "the same decoder" if cascade == other else "its cells are in brackets where they differ"
@@ -37,10 +45,10 @@ def show(decoder: DecoderLike, *, against: DecoderLike | None = None) -> str:
         partner = _partner(other, index) if other else None
         if other and partner is not None:
             lines.append(f"Against stage {partner}: {_summary(stage, other.stages[partner])}")
-            lines += _table(stage, other.stages[partner])
+            lines += _rule_lines(stage, other.stages[partner])
         else:
             lines += [f"{_name(other)} has no stage {index}"] if other else []
-            lines += _table(stage, stage)
+            lines += _rule_lines(stage, stage)
     return "\n".join(lines)
 
 
@@ -68,10 +76,10 @@ def _load(decoder: DecoderLike, against: DecoderLike | None) -> tuple[Cascade, C
     cascade = load_cascade(decoder)
     if against is None:
         return cascade, None
-    if isinstance(against, str) and against == "parallel-bf":
+    if isinstance(against, str) and against == "parallel-bf" and table_stages(cascade):
         return cascade, Cascade([Stage(parallel_bit_flipping(cascade.gamma))], against)
     other = load_cascade(against)
-    if other.gamma != cascade.gamma:
+    if table_stages(cascade) and table_stages(other) and other.gamma != cascade.gamma:
         raise InputError(
             f"against: {_name(other)} is for column weight {other.gamma}, but {_name(cascade)} for {cascade.gamma}"
         )
@@ -84,26 +92,52 @@ def _partner(other: Cascade, index: int) -> int | None:
     return index if index < len(other.stages) else None
 
 
+def _settings(stage: Stage) -> dict[str, Any]:
+    if isinstance(stage.rule, EnergyRule):
+        return {"kind": "energy", "max_iterations": stage.max_iterations, **energy_settings(stage.rule)}
+    return {"kind": "table", **{key: getattr(stage, key) for key in STAGE_OPTIONS}}
+
+
 def _difference(stage: Stage, other: Stage) -> dict[str, list[dict[str, Any]]]:
-    here, there = table_rule(stage).table, table_rule(other).table
-    return {
-        "settings": [
-            {"setting": key, "value": getattr(stage, key), "other": getattr(other, key)}
-            for key in STAGE_OPTIONS
-            if getattr(stage, key) != getattr(other, key)
-        ],
-        "cells": [
+    """Rules of different kinds have no cells in common."""
+    own, theirs = _settings(stage), _settings(other)
+    changed = [key for key in own if key in theirs and own[key] != theirs[key]]
+    cells = []
+    if isinstance(stage.rule, EnergyRule) and isinstance(other.rule, EnergyRule):
+        cells = energy_cells(stage.rule, other.rule)
+    elif isinstance(stage.rule, Rule) and isinstance(other.rule, Rule):
+        here, there = stage.rule.table, other.rule.table
+        cells = [
             dict(zip(("state", *COUNTS), cell, strict=True), value=int(here[*cell]), other=int(there[*cell]))
             for cell in np.argwhere(here != there).tolist()
-        ],
-    }
+        ]
+    return {"settings": [{"setting": key, "value": own[key], "other": theirs[key]} for key in changed], "cells": cells}
 
 
 def _summary(stage: Stage, other: Stage) -> str:
     difference = _difference(stage, other)
-    cells = f"different in {len(difference['cells'])} of {4 * len(count_triples(table_rule(stage).gamma))} cells"
-    changes = ["{setting} {value} [{other}]".format(**change) for change in difference["settings"]]
-    return "; ".join([cells if difference["cells"] else "the same rule", *changes])
+    if count := len(difference["cells"]):
+        cells = _several(count, "cell")
+        if isinstance(stage.rule, Rule):
+            cells = f"{count} of {4 * len(count_triples(stage.rule.gamma))} cells"
+        verdict = f"different in {cells}"
+    else:
+        verdict = "the same rule" if stage.rule == other.rule else "a different rule"
+    changes = [
+        f"{change['setting']} {_plain(change['value'])} [{_plain(change['other'])}]"
+        for change in difference["settings"]
+    ]
+    return "; ".join([verdict, *changes])
+
+
+def _plain(value: object) -> str:
+    return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _rule_lines(stage: Stage, other: Stage) -> list[str]:
+    if isinstance(stage.rule, EnergyRule):
+        return energy_lines(stage.rule, other.rule if isinstance(other.rule, EnergyRule) else stage.rule)
+    return _table(stage, other if isinstance(other.rule, Rule) else stage)
 
 
 def _table(stage: Stage, other: Stage) -> list[str]:

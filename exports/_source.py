@@ -1,11 +1,20 @@
 """What the writers of source files share."""
 
 import re
+from collections.abc import Iterable
 from importlib.resources import files
+from itertools import pairwise
+from textwrap import fill as wrap
 from urllib.parse import quote
 
 from .. import __version__
+from ..codes._code import Code, graph_of
+from ..decoding._cascade import Cascade
 from ..decoding._stage import Stage
+from ..decoding.energy._rule import EnergyRule
+from ..decoding.table._rule import Rule
+
+LARGEST_INTEGER = 2**31 - 1  # of C's int32_t and Verilog's integer; no code has so many columns
 
 
 def fill(template: str, **values: object) -> str:
@@ -21,7 +30,27 @@ def in_comment(name: str) -> str:
 
 
 def settings(stage: Stage) -> str:
-    return (
-        f"at most {stage.max_iterations} iteration{'s' * (stage.max_iterations > 1)}, "
-        f"variables start {stage.start_variables}, checks start {stage.start_checks}"
-    )
+    limit = f"at most {stage.max_iterations} iteration{'s' * (stage.max_iterations > 1)}"
+    if isinstance(stage.rule, EnergyRule):
+        return f"{'local ' * stage.rule.local}energy rule, {limit}, memory starts at {stage.rule.start}"
+    return f"{limit}, variables start {stage.start_variables}, checks start {stage.start_checks}"
+
+
+def table_stages(cascade: Cascade) -> dict[int, Rule]:
+    return {index: stage.rule for index, stage in enumerate(cascade.stages) if isinstance(stage.rule, Rule)}
+
+
+def energy_stages(cascade: Cascade) -> dict[int, EnergyRule]:
+    return {index: stage.rule for index, stage in enumerate(cascade.stages) if isinstance(stage.rule, EnergyRule)}
+
+
+def columns_of(code: Code) -> list[list[int]]:
+    """The checks of each variable node."""
+    graph = graph_of(code)
+    checks = graph.checks.tolist()
+    return [checks[first:stop] for first, stop in pairwise(graph.column_start.tolist())]
+
+
+def listed(items: Iterable[object], indent: int = 8) -> str:
+    """The items with commas, on as many lines as they need."""
+    return wrap(", ".join(map(str, items)), 120, initial_indent=" " * indent, subsequent_indent=" " * indent)

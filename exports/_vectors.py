@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..codes._code import Code, graph_of
+from ..codes._code import Code
 from ..core._arrays import Array
 from ..decoding._cascade import Cascade
 from ..decoding._reference import reference_decode
+from ._source import columns_of
 
 FORMAT = 1
 _MAX_COLUMNS = 8192  # elimination takes cubic time
@@ -34,7 +35,7 @@ def _codeword_basis(code: Code) -> list[int]:
     """Independent codewords as bit masks: a basis of the code, shortened to its first `_MAX_COLUMNS` positions."""
     pivots: dict[int, tuple[int, int]] = {}
     basis = []
-    for variable, checks in enumerate(graph_of(code).checks.reshape(code.n, -1)[:_MAX_COLUMNS].tolist()):
+    for variable, checks in enumerate(columns_of(code)[:_MAX_COLUMNS]):
         syndrome, word = sum(1 << check for check in checks), 1 << variable
         while pivot := pivots.get(syndrome.bit_length()):
             syndrome, word = syndrome ^ pivot[0], word ^ pivot[1]

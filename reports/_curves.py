@@ -19,13 +19,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_fer(points: Iterable[FerPoint], path: StrPath, *, title: str | None = None) -> None:
-    """Draw the points that `fer` returns, a curve for each decoder, in a PDF, PNG or SVG file."""
+def plot_fer(points: Iterable[FerPoint], path: StrPath, *, title: str | None = None) -> Path:
+    """Draw the points that `fer` returns, a curve for each decoder, in a PDF, PNG or SVG file, and return its path."""
     kind = plot_format(path)
     given = list(points) if isinstance(points, Iterable) else []
     if not given or not all(isinstance(point, FerPoint) for point in given):
         raise InputError("points: must be one or more of the FerPoints that `fer` returns")
     write_file(path, *render(partial(draw_fer, given, title), kind))
+    return Path(path)
 
 
 def plot_format(path: StrPath) -> str:

@@ -7,15 +7,19 @@ tbf_result tbf_decode(const uint8_t *received, uint8_t *decoded);
 
 #ifndef TBF_DECLARATIONS_ONLY
 
+static const uint32_t tbf_starts[TBF_N + 1] = {
+@starts@
+};
+
 /* A line for each column of the matrix. */
-static const uint32_t tbf_checks[(size_t)TBF_N * TBF_GAMMA] = {
+static const uint32_t tbf_checks[] = {
 @checks@
 };
 
 tbf_result tbf_decode(const uint8_t *received, uint8_t *decoded)
 {
     uint8_t work[TBF_WORK_BYTES(TBF_N, TBF_M)];
-    return tbf_decode_matrix(TBF_N, TBF_M, tbf_checks, received, decoded, work);
+    return tbf_decode_columns(TBF_N, TBF_M, tbf_starts, tbf_checks, received, decoded, work);
 }
 
 /* Compiled with -DTBF_MAIN, this is a program. It reads a word of 0s and 1s a line from standard input, and prints

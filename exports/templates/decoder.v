@@ -1,19 +1,3 @@
-module tbf_variable (
-    input  wire clk, load, load_weak, received, step,
-    input  wire [@rule_bits@-1:0] rule,
-    input  wire [@gamma@-1:0] unsatisfied, is_new,
-    output wire value
-);
-    reg  [1:0] state;
-    wire [1:0] next_state;
-    tbf_next_state update (rule, state, unsatisfied, is_new, next_state);
-
-    always @(posedge clk)
-        if (load) state <= {received, received ^ load_weak};
-        else if (step) state <= next_state;
-    assign value = state[1];
-endmodule
-
 // Within a stage every clock is an iteration, so the parity of the clock before is that of the iteration before.
 module tbf_check (
     input  wire clk, first, start_new, parity,
@@ -40,9 +24,11 @@ module tbf_decoder (
     output reg  [@iteration_bits@-1:0] iterations,
     output reg  [@stage_bits@-1:0] stage
 );
-    localparam STAGES = @stages@, LIMIT_BITS = @limit_bits@;
-    // Stage 0 is rightmost.
-    localparam [STAGES-1:0] START_WEAK = @stages@'b@start_weak@;
+    localparam STAGES = @stages@, LIMIT_BITS = @limit_bits@, MEMORY_BITS = @memory_bits@;
+    // Stage 0 is rightmost. Under a table rule, a node's memory says that it is weak.
+    localparam [STAGES*MEMORY_BITS-1:0] START_MEMORY = {
+@start_memory@
+    };
     localparam [STAGES-1:0] START_NEW = @stages@'b@start_new@;
     localparam [STAGES*LIMIT_BITS-1:0] LIMITS = {
 @limits@
@@ -58,7 +44,7 @@ module tbf_decoder (
     wire advance = STAGES > 1 && working && at_limit && stage != STAGES - 1;
     wire load = start || advance;
     wire [@stage_bits@-1:0] load_stage = advance && !start ? stage + 1'b1 : @stage_bits@'d0;
-    wire load_weak = START_WEAK[load_stage];
+    wire [MEMORY_BITS-1:0] load_memory = START_MEMORY[load_stage*MEMORY_BITS +: MEMORY_BITS];
     wire [@n@-1:0] word = start || STAGES == 1 ? received : held;
     wire first = count == 0;
     wire start_new = START_NEW[stage];
@@ -77,9 +63,6 @@ module tbf_decoder (
         else if (busy && !step && !advance) {busy, done} <= 2'b01;
     end
 
-    wire [@rule_bits@-1:0] rule;
-    tbf_rules rules (stage, rule);
-
     // The value of each variable node, and whether each check is unsatisfied and is new.
     wire
 @values@;
@@ -97,5 +80,6 @@ module tbf_decoder (
 
 @checks@
 
+@rules@
 @variables@
 endmodule

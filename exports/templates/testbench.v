@@ -1,4 +1,4 @@
-// A self-checking test bench for tbf_decoder, exported by tbfsearch @version@. It prints PASS or stops with $fatal.
+// A self-checking test bench for tbf_decoder, exported by tbfsearch @version@. It ends with PASS or with FAIL.
 // It reads @vector_file@ in the working directory, or the file given as +vectors=FILE.
 module tbf_testbench;
     localparam N = @n@;
@@ -28,22 +28,42 @@ module tbf_testbench;
         end
     endtask
 
+    // Verilog-2001 cannot set an exit status. Icarus has a task for it, and other simulators report $stop.
+    task fail;
+        begin
+`ifdef __ICARUS__
+            $finish_and_return(1);
+`else
+            $stop;
+            $finish;
+`endif
+            disable test;
+        end
+    endtask
+
     reg [8*1024-1:0] path;
     reg [N-1:0] given, want_word;
     integer file, format, total, index, clocks, wrong, want_converged, want_iterations, want_stage;
 
-    initial begin
+    initial begin : test
         if (!$value$plusargs("vectors=%s", path)) path = "@vector_file@";
         file = $fopen(path, "r");
-        if (file == 0) $fatal(1, "FAIL: cannot read %0s; name the file with +vectors=FILE", path);
-        if ($fscanf(file, "tbf-vectors %d %d", format, total) != 2 || format !== @format@ || (total > 0) !== 1'b1)
-            $fatal(1, "FAIL: %0s does not begin with tbf-vectors @format@ COUNT", path);
+        if (file == 0) begin
+            $display("FAIL: cannot read %0s; name the file with +vectors=FILE", path);
+            fail;
+        end
+        if ($fscanf(file, "tbf-vectors %d %d", format, total) != 2 || format !== @format@ || (total > 0) !== 1'b1) begin
+            $display("FAIL: %0s does not begin with tbf-vectors @format@ COUNT", path);
+            fail;
+        end
         tick;
         reset = 0;
         wrong = 0;
         for (index = 0; index < total; index = index + 1) begin
-            if ($fscanf(file, "%b %b %d %d %d", given, want_word, want_converged, want_iterations, want_stage) != 5)
-                $fatal(1, "FAIL: %0s: line %0d is missing or damaged", path, index + 2);
+            if ($fscanf(file, "%b %b %d %d %d", given, want_word, want_converged, want_iterations, want_stage) != 5) begin
+                $display("FAIL: %0s: line %0d is missing or damaged", path, index + 2);
+                fail;
+            end
             received = mirror(given);
             start = 1;
             tick;
@@ -57,7 +77,10 @@ module tbf_testbench;
                          index + 2, mirror(decoded), converged, iterations, stage, done, clocks);
             end
         end
-        if (wrong != 0) $fatal(1, "FAIL: %0d of %0d words differ", wrong, total);
+        if (wrong != 0) begin
+            $display("FAIL: %0d of %0d words differ", wrong, total);
+            fail;
+        end
         $display("PASS: %0d words", total);
         $finish;
     end

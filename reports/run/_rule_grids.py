@@ -15,7 +15,10 @@ from ...core._arrays import Array
 from ...decoding._cascade import Cascade
 from ...decoding._stage import table_rule
 from ...decoding.table._rule import STATES, count_triples
+from ...exports._source import energy_stages, table_stages
 from .._figure import Drawing
+from ._cells import blank_sheet, stamp, write
+from ._energy_grids import ENERGY_CAPTION, energy_sheets
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,13 +27,13 @@ if TYPE_CHECKING:
 MOST_STAGES = 120
 _STAGES_A_STRIP, _COLUMNS, _SHEET_ROWS = 60, 42, 68
 _LEFT, _RIGHT, _HEAD, _KEY = 3.2, 7.8, 5.4, 2.0
-_CELL_INCHES, _POINTS = 0.16, 7
+_CELL_INCHES = 0.16
 _FILLS, _INKS = ("#2166AC", "#BBD9EC", "#FDD9B0", "#C4500B"), ("white", "black", "black", "white")
 
 
 @dataclass(frozen=True)
 class _Strip:
-    stages: range
+    stages: list[int]
     states: list[int]
     triples: Array
 
@@ -40,15 +43,38 @@ class _Strip:
 
 
 def rule_sheets(cascade: Cascade) -> list[Drawing]:
-    """The first `MOST_STAGES` stages. Of a symmetric cascade, only the states 0s and 0w."""
-    triples, count = count_triples(cascade.gamma), min(len(cascade.stages), MOST_STAGES)
+    """The first `MOST_STAGES` stages: those with table rules, and then those with energy rules."""
+    shown = Cascade(cascade.stages[:MOST_STAGES])
+    return (_table_sheets(shown) if table_stages(shown) else []) + energy_sheets(shown)
+
+
+def rules_caption(cascade: Cascade) -> str:
+    sentences = []
+    if table_stages(cascade):
+        sentences.append(
+            "A variable node's next state, by its state and its previously unsatisfied (up), newly unsatisfied (un) "
+            "and previously satisfied (sp) checks. On the right: the iteration limit, and how variable nodes and "
+            "checks start."
+        )
+        if all(stage.rule.symmetric for stage in cascade.stages):
+            sentences.append("The states 1s and 1w mirror 0s and 0w.")
+    if energy_stages(cascade):
+        sentences.append(ENERGY_CAPTION)
+    if len(cascade.stages) > MOST_STAGES:
+        sentences.append(f"The first {MOST_STAGES} stages are drawn; the CSV file has all.")
+    return " ".join(sentences)
+
+
+def _table_sheets(cascade: Cascade) -> list[Drawing]:
+    """Of a symmetric cascade, only the states 0s and 0w."""
+    triples, indices = count_triples(cascade.gamma), list(table_stages(cascade))
     states = range(2 if all(stage.rule.symmetric for stage in cascade.stages) else 4)
     abreast = 2 if 2 * len(triples) < _COLUMNS else 1
     sheets: list[list[_Strip]] = [[]]
-    for first in range(0, count, _STAGES_A_STRIP):
+    for first in range(0, len(indices), _STAGES_A_STRIP):
         for state in states[::abreast]:
             for part in np.array_split(triples, -(-len(triples) // _COLUMNS)):
-                strip = _Strip(range(count)[first : first + _STAGES_A_STRIP], [*range(state, state + abreast)], part)
+                strip = _Strip(indices[first : first + _STAGES_A_STRIP], [*range(state, state + abreast)], part)
                 if sum(each.height for each in sheets[-1]) + strip.height > _SHEET_ROWS:
                     sheets.append([])
                 sheets[-1].append(strip)
@@ -57,15 +83,12 @@ def rule_sheets(cascade: Cascade) -> list[Drawing]:
 
 def _draw_sheet(cascade: Cascade, strips: Sequence[_Strip], figure: "Figure") -> None:
     width, height = _LEFT + _COLUMNS + _RIGHT, sum(strip.height for strip in strips) + _KEY
-    figure.set_layout_engine("none")
-    figure.set_size_inches(width * _CELL_INCHES, height * _CELL_INCHES)
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(-_LEFT, width - _LEFT), ylim=(height, 0))
-    axes.set_axis_off()
+    axes = blank_sheet(figure, _LEFT, width, height, _CELL_INCHES)
     top = 0.0
     for strip in strips:
         _draw_strip(axes, cascade, strip, top + _HEAD)
         top += strip.height
-    _write(axes, 3.7, top + 1.1, "next state:", "right")
+    write(axes, 3.7, top + 1.1, "next state:", "right")
     _draw_cells(axes, np.arange(4)[None], 4, top + 0.6)
 
 
@@ -73,20 +96,20 @@ def _draw_strip(axes: "Axes", cascade: Cascade, strip: _Strip, top: float) -> No
     stages, columns = [cascade.stages[index] for index in strip.stages], len(strip.triples)
     for place, state in enumerate(strip.states):
         left = place * (columns + 1)
-        _write(axes, left + columns / 2, top - 3.9, f"state {STATES[state]}", "center", "bold")
-        _stamp(axes, strip.triples.T, left, top - 3.1, "012345678", ["black"] * 9)
+        write(axes, left + columns / 2, top - 3.9, f"state {STATES[state]}", "center", "bold")
+        stamp(axes, strip.triples.T, left, top - 3.1, "012345678", ["black"] * 9)
         _draw_cells(axes, np.array([table_rule(stage).table[state, *strip.triples.T] for stage in stages]), left, top)
         edges = left + 1 + np.flatnonzero(np.diff(strip.triples[:, 0]))
         axes.vlines(edges, top - 3.1, top + len(stages), "0.15", linewidth=0.6)
     right = left + columns
     for row, name in enumerate(("up", "un", "sp")):
-        _write(axes, -0.3, top - 2.6 + row, rf"$n_\mathrm{{{name}}}$", "right")
-    _write(axes, right + 2, top - 0.6, "limit", "right", "bold")
-    _write(axes, right + 2.5, top - 0.6, "start", "left", "bold")
+        write(axes, -0.3, top - 2.6 + row, rf"$n_\mathrm{{{name}}}$", "right")
+    write(axes, right + 2, top - 0.6, "limit", "right", "bold")
+    write(axes, right + 2.5, top - 0.6, "start", "left", "bold")
     for row, (index, stage) in enumerate(zip(strip.stages, stages, strict=True)):
-        _write(axes, -0.3, top + row + 0.5, f"stage {index}" if row == 0 and index < 10 else str(index), "right")
-        _write(axes, right + 2, top + row + 0.5, str(stage.max_iterations), "right")
-        _write(axes, right + 2.5, top + row + 0.5, f"{stage.start_variables}, {stage.start_checks}", "left")
+        write(axes, -0.3, top + row + 0.5, f"stage {index}" if row == 0 and index < 10 else str(index), "right")
+        write(axes, right + 2, top + row + 0.5, str(stage.max_iterations), "right")
+        write(axes, right + 2.5, top + row + 0.5, f"{stage.start_variables}, {stage.start_checks}", "left")
 
 
 def _draw_cells(axes: "Axes", cells: Array, left: float, top: float) -> None:
@@ -94,22 +117,4 @@ def _draw_cells(axes: "Axes", cells: Array, left: float, top: float) -> None:
 
     x, y = left + np.arange(cells.shape[1] + 1), top + np.arange(len(cells) + 1)
     axes.pcolormesh(x, y, cells, cmap=ListedColormap(_FILLS), vmin=0, vmax=3, edgecolors="white", linewidth=0.3)
-    _stamp(axes, cells, left, top, STATES, _INKS)
-
-
-def _stamp(axes: "Axes", cells: Array, left: float, top: float, texts: Sequence[str], inks: Sequence[str]) -> None:
-    """Write `texts[value]` in each cell. Markers are a hundred times quicker than as many text objects."""
-    from matplotlib.textpath import TextPath
-    from matplotlib.transforms import Affine2D
-
-    for value in np.unique(cells).tolist():
-        path = TextPath((0, 0), texts[value], size=_POINTS - 1)
-        box = path.get_extents()
-        centred = path.transformed(Affine2D().translate(-(box.x0 + box.x1) / 2, -(box.y0 + box.y1) / 2))
-        rows, columns = np.nonzero(cells == value)
-        size = 2 * np.abs(centred.vertices).max()  # undoes the scaling of a marker to unit size
-        axes.scatter(left + columns + 0.5, top + rows + 0.5, size**2, inks[value], marker=centred, linewidths=0)
-
-
-def _write(axes: "Axes", x: float, y: float, text: str, align: str, weight: str = "normal") -> None:
-    axes.text(x, y, text, ha=align, va="center", fontsize=_POINTS, weight=weight)
+    stamp(axes, cells, left, top, STATES, _INKS)

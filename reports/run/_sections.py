@@ -14,7 +14,7 @@ from ...executors._folder import read_run
 from ...search.jobs._store import CODE
 from .._page import Page, to_csv
 from ._figures import Rows, draw_front, draw_progress, draw_stages, stage_rows
-from ._rule_grids import MOST_STAGES, rule_sheets
+from ._rule_grids import rule_sheets, rules_caption
 
 
 def add_certificate(page: Page, certificate: Mapping[str, Any], missed: bool) -> None:
@@ -74,15 +74,7 @@ def add_progress(page: Page, history: Rows) -> None:
 
 def add_rules(page: Page, cascade: Cascade) -> None:
     page.heading("Rules")
-    caption = (
-        "A variable node's next state, by its state and its previously unsatisfied (up), newly unsatisfied (un) and "
-        "previously satisfied (sp) checks. On the right: the iteration limit, and how variable nodes and checks start."
-    )
-    if all(stage.rule.symmetric for stage in cascade.stages):
-        caption += " The states 1s and 1w mirror 0s and 0w."
-    if len(cascade.stages) > MOST_STAGES:
-        caption += f" The first {MOST_STAGES} stages are drawn; the CSV file has all."
-    page.figure("rules", caption, rule_sheets(cascade), decoder_csv(cascade), wide=True)
+    page.figure("rules", rules_caption(cascade), rule_sheets(cascade), decoder_csv(cascade), wide=True)
 
 
 def add_origin(page: Page, folder: Path, status: Mapping[str, Any]) -> None:

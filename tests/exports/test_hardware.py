@@ -6,13 +6,11 @@ from itertools import cycle, product
 
 import numpy as np
 import pytest
+from export_helpers import GCC, NAMES, compare, reference_row, simulate
 
 from helpers import random_code, random_stage
 from tbfsearch import Cascade, Rule, Stage, export, load_code, load_decoder
 from tbfsearch.decoding._reference import reference_decode
-
-GCC = ("gcc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Werror")
-NAMES = 'x */ y /* ??/\n#error `define \\ "%s" @gamma@ endmodule // synopsys translate_off é\r\0\\'
 
 
 def random_cascade(rng, gamma, count, *, symmetric):
@@ -22,28 +20,6 @@ def random_cascade(rng, gamma, count, *, symmetric):
     rules = [random_stage(rng, gamma, symmetric=symmetric, mutations=gamma + 2 * index).rule for index in range(4)]
     rules += [random_stage(rng, gamma, symmetric=symmetric).rule for _ in range(4, count)]
     return Cascade([Stage(rule, limit, *next(starts)) for rule, limit in zip(rules, limits, strict=False)], NAMES)
-
-
-def simulate(run, *options, check=True):
-    built = run("iverilog", "-g2001", "-Wall", "-Wno-timescale", "-o", "sim", "d.v", "d_tb.v")
-    assert built.stderr == ""
-    return run("vvp", "-n", "sim", *options, check=check)
-
-
-def reference_row(code, cascade, given):
-    word, converged, iterations, stage = reference_decode(code, cascade, np.array(list(given), np.uint8))
-    return [given, "".join(map(str, word)), str(int(converged)), str(iterations), str(stage)]
-
-
-def compare(run, folder, code, cascade, rows):
-    export(cascade, "c", folder / "d.c", code=code)
-    run(*GCC, "-DTBF_MAIN", "-o", "d", "d.c")
-    printed = run(folder / "d", stdin="\n".join(row[0] for row in rows)).stdout
-    assert [line.split() for line in printed.splitlines()] == [row[1:] for row in rows]
-
-    export(cascade, "verilog", folder / "d.v", code=code, vectors=1)
-    (folder / "d_vectors.txt").write_text("\n".join([f"tbf-vectors 1 {len(rows)}", *map(" ".join, rows)]))
-    assert simulate(run).stdout == f"PASS: {len(rows)} words\n"
 
 
 @pytest.mark.parametrize(
@@ -91,11 +67,13 @@ def test_the_test_bench_notices_each_wrong_field_and_a_damaged_file(run, tmp_pat
         row = line.split()
         row[field] = "10"[int(row[field][0])] + row[field][1:]
         damaged.append(f"{header}\n{' '.join(row)}")
+    assert "$fatal" not in (tmp_path / "d_tb.v").read_text()
     for text in damaged:
         (tmp_path / "other.txt").write_text(text + "\n")
         ran = run("vvp", "-n", "sim", "+vectors=other.txt", check=False)
         assert ran.returncode != 0
-        assert "FAIL" in ran.stdout
+        assert ran.stdout.count("FAIL") == 1
+        assert "PASS" not in ran.stdout
     assert "cannot read absent" in run("vvp", "-n", "sim", "+vectors=absent", check=False).stdout
 
 

@@ -5,9 +5,10 @@ import re
 
 import numpy as np
 import pytest
+from export_helpers import random_energy_rule
 
 from helpers import random_stage, tbf
-from tbfsearch import Cascade, Stage, export, load_decoder, show
+from tbfsearch import Cascade, EnergyRule, Stage, export, load_decoder, show
 
 
 @pytest.mark.parametrize("format", ["json", "csv"])
@@ -100,3 +101,56 @@ def test_show_needs_one_column_weight(tmp_path):
     assert "the same rule" in tbf("show", tmp_path / "d.json", "--against", "parallel-bf").out
     ran = tbf("show", tmp_path / "d.json", "--against", "tbfa1")
     assert (ran.status, ran.err) == (2, "tbf: against: tbfa1 is for column weight 3, but mine for 4\n")
+
+
+KEYS = {"checks": [0, 1, 2, 3], "slack": [0, 2], "lowest": -4, "highest": 9, "near": 1, "far": 5, "start": 1}
+KEYS |= {
+    "classes": [{"weight": 3, "columns": [0, 9], "bias": [[-5, -4], [-3, -2]]}],
+    "next": [[1, 1, 0, 0], [1, 0, 1, 0]],
+}
+
+
+def test_show_prints_every_number_of_an_energy_rule():
+    lines = [" ".join(line.split()) for line in show(Stage(EnergyRule(**KEYS), 7)).splitlines()]
+    assert lines[lines.index("") + 1 :] == [
+        "Stage 0: energy rule, at most 7 iterations, memory starts at 1",
+        "Checks: previously satisfied 0, newly satisfied 1, newly unsatisfied 2, previously unsatisfied 3",
+        "Threshold: slack 0 2, lowest -4, highest 9, near 1, far 5",
+        "memory | 0 1",
+        "bias, weight 3 in columns 0 to 8, as received | -5 -3",
+        "bias, weight 3 in columns 0 to 8, flipped | -4 -2",
+        "next memory, zone 0 (stays) | 1 1",
+        "next memory, zone 1 (stays) | 1 0",
+        "next memory, zone 2 (flips) | 0 1",
+        "next memory, zone 3 (flips) | 0 0",
+    ]
+
+
+def test_show_compares_energy_rules_of_other_shapes_and_other_kinds(tmp_path):
+    classes = [{"bias": [[0, 0]] * 3}, {"weight": 3, "columns": [0, 9], "bias": [[-5, -4], [-3, 7], [0, 0]]}]
+    other = EnergyRule(**KEYS | {"far": 6, "classes": classes, "next": [*KEYS["next"], [2, 2, 2, 2]]})
+    Cascade([Stage(EnergyRule(**KEYS)), *load_decoder("tbfa1").stages]).save(own := tmp_path / "own.json")
+    Cascade([Stage(other)]).save(theirs := tmp_path / "other.json")
+    document = tbf("show", own, "--against", theirs, "--json").json
+    assert (document["format"], document["symmetric"], document["against"]["equal"]) == (2, True, False)
+    energy, table = document["against"]["differences"]
+    assert energy["cells"] == [{"key": "bias", "class": 0, "flipped": 1, "memory": 1, "value": -2, "other": 7}]
+    assert [change["setting"] for change in energy["settings"]] == ["far", "memory_size", "classes"]
+    assert (table["settings"], table["cells"]) == ([{"setting": "kind", "value": "table", "other": "energy"}], [])
+    text = show(own, against=theirs)
+    assert all(part in text for part in ("far 5 [6]", "-2 [7]", "a different rule; kind table [energy]"))
+    assert "7 [-2]" in show(theirs, against=own)
+    assert "kind energy [table]" in show(theirs, against="parallel-bf")
+    assert "the same decoder" in show(own, against=own)
+
+
+def test_latex_holds_every_number_of_an_energy_rule(tmp_path):
+    rule = random_energy_rule(np.random.default_rng(0), 8, [{"columns": [i, i + 1]} for i in range(24)])
+    text = export(rule, "latex", tmp_path)[0].read_text()
+    rows = [re.findall(r"\$(-?\d+)\$", line) for line in text.splitlines() if line.startswith(("bias", "next"))]
+    tables = [*(entry.bias for entry in rule.classes), rule.next]
+    assert np.array(rows, int).tolist() == np.hstack(tables).T.tolist()
+    assert "(continued)" in text
+    text = export(EnergyRule(**KEYS), "latex", tmp_path)[0].read_text()
+    assert "slack~$(0, 2)$, lowest~$-4$, highest~$9$, near~$1$, far~$5$" in text
+    assert "newly satisfied~$1$, newly unsatisfied~$2$" in text

@@ -4,10 +4,11 @@ from dataclasses import replace
 import matplotlib
 import numpy as np
 import pytest
+from export_helpers import random_energy_rule
 from matplotlib.figure import Figure
 
 from helpers import random_stage, tbf
-from tbfsearch import Cascade, InputError, fer, load_decoder, plot_fer
+from tbfsearch import Cascade, InputError, Stage, fer, load_decoder, plot_fer
 from tbfsearch.decoding.table._rule import count_triples
 from tbfsearch.reports._curves import curves_of, draw_fer, is_bound
 from tbfsearch.reports.run._rule_grids import rule_sheets
@@ -41,7 +42,7 @@ def test_names_stay_text_whatever_the_settings(points, tmp_path):
     name = r"_a $\nonsense{$ 雪"
     named = [replace(point, decoder=name) for point in points]
     with matplotlib.rc_context({"text.usetex": True}):
-        plot_fer(named, tmp_path / "a.svg", title="$x^$")
+        assert plot_fer(named, str(tmp_path / "a.svg"), title="$x^$") == tmp_path / "a.svg"
     assert name in (tmp_path / "a.svg").read_text()
 
 
@@ -85,3 +86,18 @@ def test_every_cell_is_drawn_once(gamma, stages, states):
     cascade = Cascade([random_stage(rng, gamma, symmetric=states == 2) for _ in range(stages)])
     cells = [stage.rule.table[:states, *count_triples(gamma).T].ravel() for stage in cascade.stages]
     np.testing.assert_equal(np.hstack(list(grids(cascade))), cells)
+
+
+def test_energy_rules_are_drawn_after_the_tables_with_every_number():
+    rng = np.random.default_rng(0)
+    rules = [random_energy_rule(rng, 2, [{"weight": 2}, {}]), random_energy_rule(rng, 8, [{}, {"weight": 5}])]
+    _, *sheets = rule_sheets(Cascade([Stage(rules[0], 7), *load_decoder("tbfa1").stages, Stage(rules[1], 9)]))
+    meshes = []
+    for draw in sheets:
+        draw(figure := Figure())
+        meshes += [each.get_array() for each in figure.axes[0].collections if each.get_array() is not None]
+    for row, rule in enumerate(rules):
+        drawn = [mesh[row].compressed().tolist() for mesh in meshes]
+        wanted = [list(rule.checks), list(rule.slack), [rule.lowest, rule.highest, rule.near, rule.far], [rule.start]]
+        wanted += [np.ravel(rule.next).tolist(), *(np.ravel(entry.bias).tolist() for entry in rule.classes)]
+        assert sorted(filter(None, drawn)) == sorted(wanted)

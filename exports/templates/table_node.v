@@ -1,4 +1,5 @@
-// The top module: the combinational update of one variable node. A check is new if it changed in the last iteration.
+// A top module: the combinational update of one variable node under a table rule.
+// A check is new if it changed in the last iteration.
 module tbf_node (
     input  wire [@stage_bits@-1:0] stage,
     input  wire [1:0] state,

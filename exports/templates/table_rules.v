@@ -1,5 +1,4 @@
-// The two-bit bit flipping decoder @name@, exported by tbfsearch @version@.
-// The states 0s, 0w, 1w, 1s are 0, 1, 2, 3, so a state's value is its high bit.
+// Table rules. The states 0s, 0w, 1w, 1s are 0, 1, 2, 3, so a state's value is its high bit.
 
 // The rule of a stage. Each line holds the next states of @stored@
 // at (n_up, n_un, n_sp): the node's previously unsatisfied, newly unsatisfied and previously satisfied checks.
