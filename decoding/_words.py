@@ -1,5 +1,6 @@
 """Received words, from text or arrays."""
 
+import io
 import re
 from collections.abc import Iterable
 
@@ -8,17 +9,46 @@ from numpy.typing import ArrayLike
 
 from ..core._arrays import Array
 from ..core._errors import InputError
-from ..core._files import StrPath, content_lines, read_text, write_file
+from ..core._files import StrPath, content_lines, decode_text, read_bytes, write_file
 
 _SEPARATORS = re.compile(r"""[\s,;"'\[\]]""")
+_FLOAT_BIT = re.compile(r"(?<![\w.+-])([01])\.0*(?:[eE][+-]?0+)?(?![\w.+-])")
 
 
 def read_words(path: StrPath, n: int) -> Array:
-    """A (words, n) array from a file with a word of 0s and 1s a line. Separators and a title line are ignored."""
-    lines = list(content_lines(read_text(path)))
+    """A (words, n) array from a .npy file, or from text with a word of 0s and 1s a line, after any title line."""
+    data = read_bytes(path)
+    words = _read_npy(data, str(path), n) if data.startswith(b"\x93NUMPY") else _read_lines(data, str(path), n)
+    if not len(words):
+        raise InputError(f"{path}: holds no words")
+    return words
+
+
+def _read_npy(data: bytes, source: str, n: int) -> Array:
+    try:
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+    except Exception as error:  # NumPy's header parser raises errors of many types
+        raise InputError(f"{source}: is not a .npy file of numbers: {error}") from None
+    if array.dtype.kind not in "biufU":
+        raise InputError(f"{source}: holds {array.dtype}, not 0s and 1s")
+    try:
+        return as_words(array, n)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _read_lines(data: bytes, source: str, n: int) -> Array:
+    lines = [(number, _plain_bits(line)) for number, line in content_lines(decode_text(data, source))]
     if len(lines) > 1 and _is_title(lines[0][1]):
         del lines[0]
-    return _parse(((f"{path}, line {number}", line) for number, line in lines), n)
+    if len(lines) == n > 1 and all(line in ("0", "1") for _, line in lines):  # how numpy.savetxt writes one word
+        lines = [(lines[0][0], "".join(line for _, line in lines))]
+    return _parse(((f"{source}, line {number}", line) for number, line in lines), n)
+
+
+def _plain_bits(line: str) -> str:
+    """Each 0 or 1 that is written as a floating-point number becomes its digit."""
+    return _FLOAT_BIT.sub(r"\1", line) if "." in line else line
 
 
 def _is_title(line: str) -> bool:
