@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import argparse
+import logging
 import sys
 import warnings
 from collections.abc import Callable
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 CODE_HELP = "tanner155, qc768, irisc3, irisc4, wifi648 or a matrix file"
 DECODER_HELP = "a built-in name (tbfa1, tbfa2, parallel-bf, bfd2, min-sum, …), a decoder file or a run folder"
+_MATRIX_OPTIONS = ("circulant", "orientation", "index_base", "variable", "skip_lines", "skip_columns", "scale_from")
 
 
 def add_command(
@@ -39,26 +41,38 @@ def count(text: str) -> int:
 def add_matrix_options(parser: argparse.ArgumentParser) -> None:
     """Flags that settle how an ambiguous matrix file is read. Every command with a CODE has them."""
     group = parser.add_argument_group("reading a matrix file (needed only where its content is ambiguous)")
-    group.add_argument("--matrix-format", metavar="FORMAT", help="alist, qc, mtx, lists, pairs or dense")
+    group.add_argument("--matrix-format", metavar="FORMAT", help="alist, qc, blocks, mtx, lists, pairs or dense")
     group.add_argument("--circulant", type=count, metavar="SIZE", help="the circulant size of a table of shifts")
     group.add_argument("--orientation", metavar="rows|columns", help="which of H the file lists (first)")
     group.add_argument("--index-base", type=count, metavar="0|1", help="what the file's indices count from")
-    group.add_argument("--variable", metavar="NAME", help="the matrix to take from a .mat or .npz file")
+    group.add_argument("--variable", metavar="NAME", help="the matrix to take from a file that holds several")
+    group.add_argument("--skip-lines", type=count, metavar="N", help="lines of sizes or labels above the matrix")
+    group.add_argument("--skip-columns", type=count, metavar="N", help="row numbers or weights that begin each line")
+    group.add_argument("--scale-from", type=count, metavar="SIZE", help="scale the shifts from SIZE to --circulant")
 
 
 def code_of(args: argparse.Namespace) -> "Code":
     """The code that `args.code` and the matrix options name."""
     from ..codes import load_code
-    from ..codes.formats._reading import MatrixNote
+    from ..codes.formats._reading import LOG, MatrixNote
 
-    options = {name: getattr(args, name, None) for name in ("circulant", "orientation", "index_base", "variable")}
+    options = {name: getattr(args, name, None) for name in _MATRIX_OPTIONS}
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", MatrixNote)
-        code = load_code(args.code, format=getattr(args, "matrix_format", None), **options)
+        LOG.addFilter(_print_note)
+        try:
+            code = load_code(args.code, format=getattr(args, "matrix_format", None), **options)
+        finally:
+            LOG.removeFilter(_print_note)
     for note in notes:
         print(f"tbf: note: {note.message}", file=sys.stderr)
     return code
+
+
+def _print_note(record: logging.LogRecord) -> bool:
+    print(f"tbf: note: {record.getMessage()}", file=sys.stderr)
+    return False
 
 
 def add_compute_options(parser: argparse.ArgumentParser) -> None:

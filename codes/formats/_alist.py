@@ -45,6 +45,18 @@ def read_alist(table: Table, reading: Reading) -> Code:
     return _read_body(body, sizes, largest, reading, has_weights=False)
 
 
+def refuse_non_binary(table: Table, reading: Reading) -> None:
+    """Such a file may add the field's size to its first line, and has a value after every index."""
+    sizes, body = table.row(0), table.part(2 if len(table.row(1)) == 2 else 1)
+    if len(sizes) not in (2, 3) or len(body) < 3 or sorted(body.widths[:2]) != sorted(sizes[:2]):
+        return
+    widths, largest = body.widths[2:], (max(body.row(0)), max(body.row(1)))
+    has_values = not (widths % 2).any() and widths.max() / 2 in largest
+    if has_values and (len(sizes) == 3 or widths.max() > max(largest)):
+        field = f" over GF({sizes[2]})" if len(sizes) == 3 else ""
+        raise reading.error(f"is the alist of a non-binary code{field}; only binary codes are supported")
+
+
 def _read_body(body: Table, sizes: list[int], largest: list[int] | None, reading: Reading, has_weights: bool) -> Code:
     last_line = int(body.lines[-1])
     stated: list[Table] = []
@@ -58,6 +70,8 @@ def _read_body(body: Table, sizes: list[int], largest: list[int] | None, reading
         body = body.part(end)
     halves = _split(body, sizes, stated, last_line, reading)
     base = _index_base(halves, sizes, reading)
+    if base == 0 and reading.index_base is None:
+        reading.infer("an alist that counts from 0")
     entries = [_entries(lists, owners, base) for lists, owners in halves]
     for side, half in enumerate(entries):
         reading.check_indices(half.indices, half.lines, base, sizes[1 - side])

@@ -14,6 +14,7 @@ from ...core._arrays import Array
 from ...core._errors import InputError, suggest
 from .._code import Code
 from ._array_input import read_array
+from ._pchk import MARK, read_pchk
 from ._reading import Reading
 
 MAX_UNPACKED = 1 << 30
@@ -32,6 +33,8 @@ def binary_format(data: bytes, reading: Reading) -> str | None:
     for magic, cause in _FOREIGN.items():
         if data.startswith(magic):
             raise reading.error(cause)
+    if data.startswith(MARK):
+        return "pchk"
     if data.startswith(b"\x93NUMPY"):
         return "npy"
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -42,8 +45,12 @@ def binary_format(data: bytes, reading: Reading) -> str | None:
 
 
 def read_binary(data: bytes, format: str, reading: Reading) -> Code:
-    if format == "npy" and reading.variable is not None:
-        raise reading.error(f"--variable {reading.variable} applies only to .mat and .npz files")
+    if format in ("npy", "pchk") and reading.variable is not None:
+        raise reading.error(f"--variable {reading.variable} applies only to files that name their matrices")
+    if format == "pchk":
+        if reading.circulant is not None:
+            raise reading.error(f"--circulant {reading.circulant} applies only to tables of shifts, not to .pchk")
+        return read_pchk(data, reading)
     try:
         if format == "npy":
             matrix = _npy(data, reading)

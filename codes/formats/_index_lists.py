@@ -1,63 +1,156 @@
-"""Files of bare indices: a list for each row or column, or a pair for each one of the matrix."""
+"""Files with a list of indices for each row or column.
+
+Any numbers could be such lists. So first lines and first numbers are dropped only where the rest bears them out as
+sizes, weights or row numbers, and are kept only where nothing suggests that they are.
+"""
 
 import numpy as np
 
 from ...core._arrays import Array
 from .._code import Code
+from ._labels import counts_up, may_be_labels
 from ._reading import MAX_NODES, NAME_ORIENTATION, Reading, first, surely_checks
+from ._sizes import may_be_sizes, size_lines, size_of_lists
 from ._table import Table
+
+_FEW_LINES = 4  # Fewer may show any pattern by chance.
+_KEPT = 0.8  # A file with this part of its lines left may still hold every index.
 
 
 def read_lists(table: Table, reading: Reading) -> Code:
-    size = _size_in_header(table)
-    if size is not None:
-        table = table.part(1)
-    base = _index_base(table, reading)
-    keep = ~(table.padding & (table.values < base) & (table.values >= -1))
-    owners, indices = table.owners[keep], table.values[keep]
+    size, body = _split_sizes(table, reading)
+    lists = _without_heads(body, reading)
+    if reading.format is None and size is None and reading.skip_lines is None:
+        _refuse_header(lists, reading)
+    if len(table) - len(body) == 2 and body.row(0) in ([body.widths.max()], [body.widths.max() - 1]):
+        cause = "may be the largest weight, in a file that has lost a line; give --skip-lines 2 if it is a list"
+        raise reading.error(cause, body.lines[0])
+    base = _index_base(lists, size, reading)
+    keep = ~(lists.padding & (lists.values < base) & (lists.values >= -1))
+    owners, indices = lists.owners[keep], lists.values[keep]
     if reading.format is None:
-        _refuse_look_alikes(table, indices, base, size is not None, reading)
-    reading.check_indices(indices, table.lines[owners], base, min(size or MAX_NODES, MAX_NODES))
+        _refuse_look_alikes(lists, indices, base, reading)
+    reading.check_indices(indices, lists.lines[owners], base, min(size or MAX_NODES, MAX_NODES))
     size = size or int(indices.max(initial=0)) + 1 - base
-    reading.check_size(len(table), size)
-    reading.check_repeats(owners, indices, table.lines[owners])
+    reading.check_size(len(lists), size)
+    reading.check_repeats(owners, indices, lists.lines[owners])
     indices = indices - base
-    weights = np.bincount(owners, minlength=len(table)), np.bincount(indices, minlength=size)
+    weights = np.bincount(owners, minlength=len(lists)), np.bincount(indices, minlength=size)
     orientation = reading.orientation
     if orientation is None:
         if not surely_checks(*weights) and not surely_checks(*weights[::-1]):
-            raise reading.error(f"its {len(table):,} lists may be rows or columns; {NAME_ORIENTATION}")
-        orientation = "rows" if len(table) < size else "columns"
+            raise reading.error(f"its {len(lists):,} lists may be rows or columns; {NAME_ORIENTATION}")
+        orientation = "rows" if len(lists) < size else "columns"
+    if None in (reading.format, reading.orientation, reading.index_base) or len(lists.values) < len(table.values):
+        below = f", below the sizes, from line {lists.lines[0]} on" * (len(lists) < len(table))
+        after = ", after each line's first number" * (lists is not body)
+        reading.infer(f"a list of indices from {base} for each {orientation[:-1]}{below}{after}")
     if orientation == "rows":
-        return reading.code(len(table), size, owners, indices)
-    return reading.code(size, len(table), indices, owners)
+        return reading.code(len(lists), size, owners, indices)
+    return reading.code(size, len(lists), indices, owners)
 
 
-def _size_in_header(table: Table) -> int | None:
-    """How many indices there are, if the first line holds that and the number of lists."""
-    header, lists = table.row(0), table.part(1)
-    if len(header) != 2 or not len(lists) or len(lists) not in header or lists.widths.min() <= 2:
+def has_list_sizes(table: Table, reading: Reading) -> bool:
+    """Do the first lines give the sizes of complete lists, none of which holds every index?"""
+    size, body = _split_sizes(table, reading)
+    candidates = [body, body.without_columns(1)] if _heads_may_be(body, reading) else [body]
+    return size is not None and any(_is_complete(lists) and lists.widths.max() < size for lists in candidates)
+
+
+def _split_sizes(table: Table, reading: Reading) -> tuple[int | None, Table]:
+    """How many indices there are, if the first lines say so truly, and the lines of the lists."""
+    for numbers, body in reversed(list(size_lines(table)) if reading.skip_lines is None else []):
+        is_like_the_rest = len(body) == len(table) - 1 and body.widths.max() <= len(numbers) == table.widths[0]
+        if is_like_the_rest and max(numbers) <= body.values.max():
+            continue
+        for lists in [body, body.without_columns(1)] if _heads_may_be(body, reading) else [body]:
+            if size := size_of_lists(numbers, lists):
+                return size, body
+    return None, table
+
+
+def _heads_may_be(table: Table, reading: Reading) -> str | None:
+    if reading.skip_columns is not None or len(table) < 2 or table.widths.min() < 1 or table.widths.max() < 2:
         return None
-    size = sum(header) - len(lists)
-    return size if size == lists.values.max() + (lists.values == 0).any() or size == lists.values.max() else None
+    unpadded = np.bincount(table.owners[~table.padding], minlength=len(table))
+    if (table.heads == table.widths - 1).all() or (table.heads == unpadded - 1).all():
+        return "its weight"
+    return "its number" if counts_up(table.heads) and not reading.is_unlabelled else None
 
 
-def _index_base(table: Table, reading: Reading) -> int:
+def _without_heads(table: Table, reading: Reading) -> Table:
+    if (meaning := _heads_may_be(table, reading)) is None or not _is_complete(tails := table.without_columns(1)):
+        if meaning and reading.format is None and not _is_complete(table):
+            raise may_be_labels(meaning, table.lines[0], reading)
+        return table
+    if len(table) >= _FEW_LINES and (meaning == "its weight" or not _is_complete(table)):
+        return tails
+    if len(table) < _FEW_LINES and reading.format:
+        return table
+    raise may_be_labels(meaning, table.lines[0], reading)
+
+
+def _is_complete(table: Table) -> bool:
+    """Does every index occur, and none twice in a list?"""
+    positive = table.values > 0
+    if not positive.any() or len(np.unique(table.values[positive])) != table.values.max():
+        return False
+    keys = (table.owners * (table.values.max() + 1) + table.values)[~table.padding & (table.values >= 0)]
+    return len(np.unique(keys)) == len(keys)
+
+
+def _index_base(table: Table, size: int | None, reading: Reading) -> int:
     if reading.index_base is not None:
         return reading.index_base
     zeros = table.values == 0
     if (zeros & ~table.padding).any():
         return 0
-    if not zeros.any() or np.bincount(table.owners[zeros]).max() > 1:
+    if not zeros.any() or np.bincount(table.owners[zeros]).max() > 1 or size == table.values.max():
         return 1
-    if (table.widths != table.widths[0]).any():
+    ends_lines = np.count_nonzero(zeros) > len(table) / 2
+    ends_file = table.row(len(table) - 1) == [0] and np.count_nonzero(zeros) == 1
+    if not (table.is_rectangle() or ends_lines or ends_file):
         return 0
     cause = "the 0 that ends this line may be an index or padding; give --index-base 0 or --index-base 1"
+    if ends_file and size is None:
+        cause = "this 0 may be an index or the file's end mark; give --index-base 0, or remove the mark"
     raise reading.error(cause, table.lines[table.owners[zeros][0]])
 
 
-def _refuse_look_alikes(table: Table, indices: Array, base: int, has_header: bool, reading: Reading) -> None:
-    """Any numbers could be lists, so without a flag they are taken as such only if nothing suggests otherwise."""
+def _refuse_header(table: Table, reading: Reading) -> None:
+    """First lines that stand out from the others, although they are not the true sizes."""
+    if table.values.min() < 0:
+        return
+    weights = np.bincount(table.owners[~table.padding], minlength=len(table))
+    falls = (np.diff(table.values) < 0) & (np.diff(table.owners) == 0) & ~table.padding[1:]
+    is_sorted = np.bincount(table.owners[1:][falls], minlength=len(table)) == 0
+    for numbers, body in reversed(list(size_lines(table))):
+        count = len(table) - len(body)
+        is_narrow = table.widths[:count].max() < body.widths.min()
+        is_odd = weights[:count].max() < weights[count:].min() or (is_sorted[count:].all() and not is_sorted[0])
+        largest = body.values.max()
+        has_size = max(numbers[:2]) >= largest and (is_narrow or is_odd)
+        counts_more = len(numbers) > 1 and any(
+            len(body) <= lists <= len(body) / _KEPT + 1 and size - largest in (0, 1)
+            for lists, size in (numbers[:2], numbers[1::-1])
+        )
+        if (is_narrow and count == 1 and table.widths[0] <= 3) or (
+            len(body) >= _FEW_LINES and (has_size or counts_more)
+        ):
+            what = f"a header, though not the sizes of the {len(body):,} lists below, which may be truncated"
+            raise may_be_sizes(table.part(0, count), what, reading)
+    if table.is_rectangle() and table.row(0) == list(range(table.widths[0])) and not reading.is_unlabelled:
+        body = table.part(1)
+        with_it, without = (np.unique(each.values[~each.padding], return_counts=True)[1] for each in (table, body))
+        if (
+            len(body) >= _FEW_LINES
+            and len(without)
+            and (len(without) < len(with_it) or np.ptp(without) < np.ptp(with_it))
+        ):
+            raise may_be_sizes(table.part(0, 1), "column numbers", reading)
+
+
+def _refuse_look_alikes(table: Table, indices: Array, base: int, reading: Reading) -> None:
     confirm = "if they are, give --matrix-format lists"
     if table.values.min() < 0:
         raise reading.error(f"for a table of shifts, give --circulant SIZE; these may also be padded lists: {confirm}")
@@ -69,32 +162,6 @@ def _refuse_look_alikes(table: Table, indices: Array, base: int, has_header: boo
             f"{confirm}; for a table of shifts, give --circulant SIZE",
             line,
         )
-    heads = table.values[table.start[:-1]]
-    if (heads == table.widths - 1).all() or (len(table) > 1 and heads[0] <= 1 and (np.diff(heads) == 1).all()):
-        raise reading.error(f"each line begins with its number or its length, so these may not be indices; {confirm}")
-    if len(table) > 1 and not has_header and table.widths[0] <= 3 and table.widths[0] < table.widths[1:].min():
-        raise reading.error(f"these numbers may be a header rather than indices; {confirm}", table.lines[0])
-    if len(table) > 4 and table.widths[-1] < table.widths[0] and (table.widths[:-1] == table.widths[0]).all():
+    if len(table) > _FEW_LINES and table.widths[-1] < table.widths[0] and table.part(0, len(table) - 1).is_rectangle():
         cause = f"only this last line is short, so the file may be truncated and its lists not complete; {confirm}"
         raise reading.error(cause, table.lines[-1])
-
-
-def read_pairs(table: Table, reading: Reading) -> Code:
-    """`row column` or `row column 1` on each line. The largest indices give the size."""
-    entries = table.rectangle(reading, 3 if table.widths[0] == 3 else 2)
-    base = int(entries[:, :2].min() > 0) if reading.index_base is None else reading.index_base
-    height, width = (int(largest) + 1 - base for largest in entries[:, :2].max(axis=0))
-    reading.check_size(height, width, line=table.lines[np.argmax(entries[:, :2].max(axis=1))])
-    return reading.code_as_written(height, width, *ones_of(entries, table.lines, (height, width), base, reading))
-
-
-def ones_of(entries: Array, lines: Array, shape: tuple[int, int], base: int, reading: Reading) -> tuple[Array, Array]:
-    """The rows and columns, from 0, of entries `row column [value]`."""
-    for axis in (0, 1):
-        reading.check_indices(entries[:, axis], lines, base, shape[axis])
-    reading.check_repeats(entries[:, 0], entries[:, 1], lines)
-    if entries.shape[1] == 3:
-        if (i := first((entries[:, 2] != 0) & (entries[:, 2] != 1))) is not None:
-            raise reading.error(f"entry {entries[i, 2]} is not 0 or 1", lines[i])
-        entries = entries[entries[:, 2] == 1]
-    return entries[:, 0] - base, entries[:, 1] - base

@@ -10,12 +10,23 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+_HEADER_BYTES = 128
 _ITEM_SIZES = {"double": 8, "single": 4, "logical": 0, "sparse": 0} | {
     f"{sign}int{8 * size}": size for sign in ("", "u") for size in (1, 2, 4, 8)
 }
 
 
+def _without_objects(data: bytes) -> bytes:
+    """SciPy cannot list a file that holds a string, a table or another object. It gives those no name."""
+    if data[124:128] not in (b"\0\x01IM", b"\x01\0MI"):  # version 4 has none
+        return data
+    variables = scipy.io.matlab.varmats_from_mat(io.BytesIO(data))
+    named = [file for name, file in variables if str(name) not in ("None", "", "__function_workspace__")]
+    return data[:_HEADER_BYTES] + b"".join(file.getvalue()[_HEADER_BYTES:] for file in named)
+
+
 def _convert(data: bytes, limit: int, name: str) -> bytes:
+    data = _without_objects(data)
     sizes = {
         variable: int(shape[0]) * int(shape[1]) * _ITEM_SIZES[kind]
         for variable, shape, kind in scipy.io.whosmat(io.BytesIO(data))

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._code import Code
 from ._dense import check_bits
-from ._index_lists import ones_of
+from ._pairs import ones_of
 from ._reading import Reading
 from ._table import Table
 

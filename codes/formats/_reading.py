@@ -1,15 +1,17 @@
 """What every matrix reader shares: the user's options, the limits, and the checks on a finished matrix."""
 
+import logging
 import os
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...core._arrays import Array
-from ...core._errors import InputError
+from ...core._errors import InputError, suggest
 from .._code import Code, from_edges
 
+LOG = logging.getLogger("tbfsearch.codes")
 MAX_NODES = 1 << 20
 MAX_ONES = 1 << 24
 NAME_ORIENTATION = "--orientation rows or --orientation columns says which the file lists"
@@ -21,7 +23,7 @@ class MatrixNote(UserWarning):
 
 @dataclass(frozen=True)
 class Reading:
-    """A source and the options of `load_code`."""
+    """A source, the options of `load_code`, and what has been found out since. Copies share the two lists."""
 
     source: str
     format: str | None = None
@@ -29,12 +31,47 @@ class Reading:
     orientation: str | None = None
     index_base: int | None = None
     variable: str | None = None
+    skip_lines: int | None = None
+    skip_columns: int | None = None
+    scale_from: int | None = None
+    is_file: bool = False
+    is_unlabelled: bool = False  # no row or column numbers stand among the entries
+    shape: tuple[int, int] | None = None  # as the file states it apart from its entries
+    inferences: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.source}{'' if line is None else f', line {line}'}: {cause}")
 
     def note(self, text: str) -> None:
-        warnings.warn(MatrixNote(f"{self.source}: {text}"), stacklevel=1)
+        """Something that may not be what the user wants."""
+        self.notes.append(text)
+
+    def infer(self, text: str) -> None:
+        """A part of the layout that neither the file nor a flag states. The steps are told from the last one back."""
+        self.inferences.insert(0, text)
+
+    def announce(self, code: Code) -> None:
+        """One line on how the source was read: a warning if there are notes."""
+        if not self.inferences and not self.notes:
+            return
+        weights = [f"{w[0]}" if len(w) == 1 else f"{w[0]} to {w[-1]}" for w in (code.column_weights, code.row_weights)]
+        how = f"read as {', '.join(self.inferences)}: " if self.inferences else ""
+        line = f"{self.source}: {how}n = {code.n}, m = {code.m}, column weights {weights[0]}, row weights {weights[1]}"
+        if self.notes:
+            warnings.warn(MatrixNote("; ".join([line, *self.notes])), stacklevel=1)
+        else:
+            LOG.warning("%s", line)
+
+    def choose_variable(self, names: list[str]) -> str:
+        """Among the names of a file's matrices."""
+        if not names:
+            raise self.error("holds no matrix")
+        if self.variable is None and len(names) > 1:
+            raise self.error(f"holds the matrices {', '.join(names)}; --variable NAME says which to read")
+        if self.variable is not None and self.variable not in names:
+            raise self.error(f"has no variable {self.variable!r}; {suggest(self.variable, names)}")
+        return self.variable or names[0]
 
     def check_size(self, m: int, n: int, ones: int = 0, line: int | None = None) -> None:
         if min(m, n) < 1:

@@ -1,11 +1,13 @@
-"""Tables of circulant shifts, with or without the header `columns rows size`."""
+"""Tables of circulant shifts, with or without sizes above them."""
 
 import numpy as np
 
 from ...core._arrays import Array
 from .._code import Code
 from .._quasi_cyclic import lift
+from ._labels import counts_up, may_be_labels
 from ._reading import Reading, first
+from ._sizes import may_be_sizes, size_lines
 from ._table import Table
 
 
@@ -22,22 +24,89 @@ def _usual_width(table: Table) -> int:
     return int(np.sort(table.widths[1:])[(len(table) - 1) // 2]) if len(table) > 1 else 0
 
 
+def true_sizes(table: Table, reading: Reading) -> tuple[int, Table] | None:
+    """The circulant size and the shifts, if the first lines give that and the true height and width, in any layout."""
+    for numbers, body in size_lines(table):
+        if not body.is_rectangle():
+            continue
+        shape = len(body), int(body.widths[0])
+        others = _besides(numbers, shape)
+        is_apart = table.widths[0] != shape[1]
+        if others is None and reading.circulant:
+            others = _besides(numbers, (shape[0] * reading.circulant, shape[1] * reading.circulant))
+        if others == [] and is_apart and reading.circulant:
+            return reading.circulant, body
+        if others and len(others) == 1:
+            is_given = others[0] in (reading.circulant, reading.scale_from)
+            if is_given or (others[0] > body.values.max() and (is_apart or not reading.circulant)):
+                return others[0], body
+    return None
+
+
+def _besides(numbers: list[int], shape: tuple[int, int]) -> list[int] | None:
+    """The other numbers, if the first or the last two are the shape, in either order."""
+    if sorted(numbers[:2]) == sorted(shape):
+        return numbers[2:]
+    return numbers[:-2] if sorted(numbers[-2:]) == sorted(shape) else None
+
+
 def read_shift_table(table: Table, reading: Reading) -> Code:
-    size = reading.circulant
-    if not has_header(table):
-        if size is None:
-            raise reading.error("has no header `columns rows size`; for a table of shifts, give --circulant SIZE")
-        shifts = table.rectangle(reading)
-        if len(shifts) > 1 and table.part(len(table) - 1).is_binary() and shifts[-1].any() and shifts.min() < 0:
-            cause = "may hold shifts or mark punctured columns; add a first line `columns rows size`"
-            raise reading.error(cause, table.lines[-1])
-        return code_of_shifts(shifts, size, reading, table.lines)
+    found = true_sizes(table, reading) if reading.skip_lines is None else None
+    if reading.skip_lines is None and has_header(table) and (found is None or len(found[1]) in table.row(0)):
+        return _read_under_header(table, reading)
+    if found:
+        size, body = _agreed_size(found[0], table, reading), found[1]
+        reading.infer(f"a table of shifts below its sizes, from line {body.lines[0]} on, with circulant size {size}")
+        return code_of_shifts(body.rectangle(reading), size, reading, body.lines)
+    if (size_given := reading.circulant) is None:
+        raise reading.error("has no header `columns rows size`; for a table of shifts, give --circulant SIZE")
+    _refuse_margins(table, size_given, reading)
+    shifts = table.rectangle(reading)
+    if len(shifts) > 1 and table.part(len(table) - 1).is_binary() and shifts[-1].any() and shifts.min() < 0:
+        cause = "may hold shifts or mark punctured columns; add a first line `columns rows size`"
+        raise reading.error(cause, table.lines[-1])
+    if reading.orientation is None:
+        reading.infer(f"a {shifts.shape[0]} × {shifts.shape[1]} table of shifts with circulant size {size_given}")
+    return code_of_shifts(shifts, size_given, reading, table.lines)
+
+
+def _refuse_margins(table: Table, size: int, reading: Reading) -> None:
+    """Any number can be a shift, so a first line or column that has the look of something else needs a flag."""
+    for numbers, body in reversed(list(size_lines(table)) if reading.skip_lines is None else []):
+        header, width = table.part(0, len(table) - len(body)), int(body.widths[0])
+        facts = [{side, side * size} & set(numbers[:2]) for side in (width, len(body))] + [{size} & set(numbers)]
+        is_padded = len(numbers) < len(header.values) or len(numbers) == width
+        is_telling = len(numbers) > 1 and is_padded and sum(map(bool, facts)) > 1
+        if body.is_rectangle() and (header.widths.max() < width or is_telling):
+            raise may_be_sizes(header, f"sizes, or a header for the {len(body)} × {width} shifts below", reading)
+    shifts = table.rectangle(reading)
+    if reading.is_unlabelled or min(shifts.shape) < 2:
+        return
+    # Column numbers may stand beside a corner cell, and row numbers below it.
+    is_framed = min(shifts.shape) > 3 and counts_up(shifts[0, 1:]) and counts_up(shifts[1:, 0]) and shifts[1, 1:].any()
+    if reading.skip_lines is None and (is_framed or counts_up(shifts[0], 3)) and not _is_array_code(shifts, size):
+        raise may_be_sizes(table.part(0, 1), "column numbers", reading)
+    if reading.skip_columns is None and counts_up(shifts[:, 0]) and not _is_array_code(shifts.T, size):
+        raise may_be_labels("the row's number", table.lines[0], reading)
+
+
+def _is_array_code(shifts: Array, size: int) -> bool:
+    """Do the rows rise by equal steps, a different one each? Then one that counts up is among them by design."""
+    steps = np.diff(shifts) % size
+    is_even = shifts.shape[1] > 2 and shifts.min() >= 0 and (steps == steps[:, :1]).all()
+    return bool(is_even and len(set(steps[:, 0].tolist()) - {0}) == len(steps))
+
+
+def _agreed_size(stated: int, table: Table, reading: Reading) -> int:
+    if reading.circulant and stated not in (reading.circulant, reading.scale_from):
+        raise reading.error(f"gives circulant size {stated}, but --circulant is {reading.circulant}", table.lines[0])
+    return reading.circulant or stated
+
+
+def _read_under_header(table: Table, reading: Reading) -> Code:
     header, width = table.row(0), _usual_width(table)
     height = sum(header[:2]) - width
-    if len(header) == 3:
-        if size not in (None, header[2]):
-            raise reading.error(f"gives circulant size {header[2]}, but --circulant is {size}", table.lines[0])
-        size = header[2]
+    size = _agreed_size(header[2], table, reading) if len(header) == 3 else reading.circulant
     if size is None:
         raise reading.error("the header gives no circulant size; give --circulant SIZE", table.lines[0])
     reading.check_size(height * size, width * size, line=table.lines[0])
@@ -53,10 +122,24 @@ def read_shift_table(table: Table, reading: Reading) -> Code:
     return code_of_shifts(shifts, size, reading, body.lines)
 
 
-def code_of_shifts(shifts: Array, size: int, reading: Reading, lines: Array | None = None) -> Code:
+def reduced_shifts(shifts: Array, size: int, reading: Reading, lines: Array | None = None) -> Array:
+    """Shifts from 0 to size − 1, and −1 as it is."""
     if (i := first(shifts.ravel() < -1)) is not None:
         line = None if lines is None else lines[i // shifts.shape[1]]
         raise reading.error(f"shift {shifts.flat[i]} is negative; only -1, a block of zeros, may be", line)
+    if reading.scale_from is not None:
+        if (i := first(shifts.ravel() >= reading.scale_from)) is not None:
+            line = None if lines is None else lines[i // shifts.shape[1]]
+            raise reading.error(f"shift {shifts.flat[i]} is not below --scale-from {reading.scale_from}", line)
+        return np.where(shifts < 0, -1, shifts * size // reading.scale_from)
+    if reading.is_file and (count := np.count_nonzero(shifts >= size)):
+        scaled = "for a table that is scaled, as most of IEEE 802.16e are, give --scale-from 96 or its own size"
+        reading.note(f"{count} shifts are reduced modulo {size}, as in 5G; {scaled}")
+    return np.where(shifts < 0, -1, shifts % size)
+
+
+def code_of_shifts(shifts: Array, size: int, reading: Reading, lines: Array | None = None) -> Code:
+    shifts = reduced_shifts(shifts, size, reading, lines)
     if reading.orientation == "columns":
         shifts = shifts.T
     m, n = shifts.shape[0] * size, shifts.shape[1] * size

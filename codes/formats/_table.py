@@ -9,25 +9,32 @@ import numpy as np
 
 from ...core._arrays import Array
 from ...core._errors import InputError
-from ...core._files import content_lines
 from ._reading import Reading, first
 
 _PLAIN = re.compile(r"(?:-?[0-9]{1,18}+(?:[ \t]++|\Z))++")
 _PLAIN_CELLS = re.compile(r"-?[0-9]{1,18}+(?:,-?[0-9]{1,18}+)++|-?[0-9]{1,18}+(?:;-?[0-9]{1,18}+)++")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,18}(?:[.,][0-9]{0,40})?)(?:[eE][+-]?[0-9]{1,3})?")
 _QUOTED_COMMA = re.compile(r'"(-?[0-9]+),([0-9]+)"')
-_COLUMN_NUMBERS = re.compile(r"[,; ]+(0[,; ]+)?1[,; ]+2[,; ]+3?")
+_COLUMN_NUMBERS = re.compile(r"[,; ]+(0[,; ]+)?1[,; ]+2([,; ]|$)")
 _TRUTHS = {"false": "0", "true": "1"}
+_DASHES = ("-", "–", "—")  # a block of zeros, as standards print it
+_UNNAMED = re.compile(r"Unnamed: ?[0-9.]+")  # pandas' name for row numbers that it has read back
+LABEL = re.compile(r"[^\W\d]*+ *+([0-9]{1,18}+) *+:")
+SETTING = re.compile(r"([^\W\d]\w*+) *+(?:\[[0-9]+\])? *+[:=]((?:[ \t,;]*+[0-9]{1,18}+)*+)[ \t,;]*+")
 _BITS = re.compile(r"[01]{2,}")
 
 
 @dataclass(frozen=True)
 class Table:
-    """Row i holds `values[start[i]:start[i + 1]]` and is line `lines[i]` of the file. No row is empty."""
+    """Row i holds `values[start[i]:start[i + 1]]` and is line `lines[i]` of the file.
+
+    `titles` are the lines above the numbers. Only `without_columns` can leave a row empty.
+    """
 
     values: Array
     start: Array
     lines: Array
+    titles: tuple[tuple[int, str], ...] = ()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -38,7 +45,28 @@ class Table:
     def part(self, begin: int, end: int | None = None) -> "Table":
         end = len(self) if end is None else min(end, len(self))
         start = self.start[min(begin, end) : end + 1]
-        return Table(self.values[start[0] : start[-1]], start - start[0], self.lines[begin:end])
+        return Table(self.values[start[0] : start[-1]], start - start[0], self.lines[begin:end], self.titles)
+
+    def without_columns(self, count: int, spared: int = 0) -> "Table":
+        """Without the first `count` values of each row after the first `spared` rows."""
+        keep = (np.arange(len(self.values)) - self.start[self.owners] >= count) | (self.owners < spared)
+        return Table(self.values[keep], np.concatenate([[0], np.cumsum(keep)])[self.start], self.lines, self.titles)
+
+    @property
+    def heads(self) -> Array:
+        """The first value of each row."""
+        return self.values[self.start[:-1][self.widths > 0]]
+
+    @property
+    def names(self) -> list[str]:
+        """The last title, taken as the names of the columns."""
+        title = self.titles[-1][1] if self.titles else ""
+        return [
+            name.strip() for name in re.split(r"[,;\t]" if re.search(r"[,;\t]", title) else " ", title) if name.strip()
+        ]
+
+    def is_rectangle(self) -> bool:
+        return bool((self.widths == self.widths[0]).all())
 
     @functools.cached_property
     def widths(self) -> Array:
@@ -56,7 +84,7 @@ class Table:
         return np.asarray((self.values <= 0) & (positive == positive[self.start[1:] - 1][self.owners]))
 
     def is_binary(self) -> bool:
-        return bool(len(self) and self.values.min() >= 0 and self.values.max() <= 1)
+        return bool(len(self.values) and self.values.min() >= 0 and self.values.max() <= 1)
 
     def rectangle(self, reading: Reading, width: int | None = None) -> Array:
         width = width or int(self.widths[0])
@@ -65,24 +93,40 @@ class Table:
         return self.values.reshape(len(self), width)
 
 
-def read_table(text: str, reading: Reading) -> Table:
-    """Comments, blank lines and titles above the numbers are dropped. A row of bits needs no separators."""
-    if '"' in text:
-        text = _QUOTED_COMMA.sub(r"\1.\2", text).replace('"', " ")
-    content = list(content_lines(text.replace("−", "-")))
-    titles = 0
-    while titles < len(content) - 1 and _is_title(content[titles][1], content[titles + 1][1]):
-        titles += 1
-    content = content[titles:]
+def read_table(content: list[tuple[int, str]], reading: Reading) -> Table:
+    """From numbered lines. Titles are set apart, a row of bits needs no separators, and `7:` may number a row."""
+    content = [(number, _unquoted(line)) for number, line in content]
+    count = 0
+    while count < len(content) - 1 and _is_title(content[count][1], content[count + 1][1]):
+        count += 1
+    titles, content = tuple(content[:count]), content[count:]
     if not content:
         raise reading.error("holds no matrix")
+    if all(LABEL.match(line) for _, line in content):
+        content = _without_labels(content, reading)
     _check_indents(content, reading)
     if 2 * sum(_BITS.fullmatch(line.strip(",; \t")) is not None for _, line in content) > len(content):
         content = [(number, " ".join(line.strip(",; \t"))) for number, line in content]
     rows = [_plain(line, number, reading) for number, line in content]
     start = np.cumsum([0, *(len(row.split()) for row in rows)])
     values = np.fromstring(" ".join(rows), np.int64, sep=" ")
-    return Table(values, start, np.array([number for number, _ in content]))
+    return Table(values, start, np.array([number for number, _ in content]), titles)
+
+
+def _unquoted(line: str) -> str:
+    if '"' in line:
+        line = _QUOTED_COMMA.sub(r"\1.\2", line).replace('"', " ").strip()
+    return _UNNAMED.sub("", line) if "Unnamed" in line else line
+
+
+def _without_labels(content: list[tuple[int, str]], reading: Reading) -> list[tuple[int, str]]:
+    labels = [label for _, line in content if (label := LABEL.match(line))]
+    for expected, (label, (number, line)) in enumerate(zip(labels, content, strict=True), min(int(labels[0][1]), 1)):
+        if int(label[1]) != expected:
+            raise reading.error(f"is numbered {label[1]} where {expected} is expected", number)
+        if not line[label.end() :].strip(",; \t"):
+            raise reading.error("has a number, but no entries", number)
+    return [(number, line[label.end() :].strip()) for label, (number, line) in zip(labels, content, strict=True)]
 
 
 def _check_indents(content: list[tuple[int, str]], reading: Reading) -> None:
@@ -95,7 +139,13 @@ def _check_indents(content: list[tuple[int, str]], reading: Reading) -> None:
 
 def _is_title(line: str, following: str) -> bool:
     """Prose or column names, as opposed to a row of numbers with a slip in it."""
+    if LABEL.match(line) and LABEL.match(following):
+        return False
+    if SETTING.fullmatch(line) and not (LABEL.match(line) and len(line.split()) > 2):
+        return True
     words, next_words = (re.findall(r"[^\s,;]+", text) for text in (line, following))
+    if len(words) == len(next_words) > 1 and all(word in _DASHES for word in words):
+        return False
     numbers = sum(bool(_NUMBER.fullmatch(word)) or word.isdecimal() or word.lower() in _TRUTHS for word in words)
     if numbers == len(words) or (numbers and numbers + 1 == len(words) == len(next_words)):
         return False
@@ -114,7 +164,7 @@ def _plain(line: str, number: int, reading: Reading) -> str:
     # Next to another separator, a comma within a number is a decimal comma.
     if ";" in line:
         cells = line.split(";")
-    elif "," in line and not re.search(r"\d\s+[-+\d]", line):
+    elif "," in line and not re.search(r"[-\d]\s+[-+\d]", line):
         cells = line.split(",")
     else:
         cells = line.split()
@@ -126,6 +176,8 @@ def _plain(line: str, number: int, reading: Reading) -> str:
 
 @functools.lru_cache(maxsize=1024)
 def _integer(word: str) -> str:
+    if word in _DASHES:
+        return "-1"
     if word.lower() in _TRUTHS:
         return _TRUTHS[word.lower()]
     if _NUMBER.fullmatch(word):

@@ -6,16 +6,30 @@ from dataclasses import replace
 import numpy as np
 
 from ...core._errors import InputError
+from ...core._files import content_lines
 from .._code import Code
-from ._alist import read_alist
+from ._alist import read_alist, refuse_non_binary
+from ._blocks import is_nr_base_graph, looks_like_blocks, named_order, nr_blocks, read_blocks
 from ._dense import looks_dense, read_dense
-from ._index_lists import read_lists, read_pairs
+from ._index_lists import has_list_sizes, read_lists
+from ._labels import without_margins
+from ._literals import literal_rows
 from ._matrix_market import BANNER, read_matrix_market
+from ._octave import is_octave, octave_variable
+from ._pairs import read_pairs
 from ._reading import Reading
-from ._shift_table import has_header, read_shift_table
-from ._table import Table, read_table
+from ._shift_table import has_header, read_shift_table, true_sizes
+from ._sizes import check_settings, settings_of
+from ._table import LABEL, Table, read_table
 
-_READERS = {"alist": read_alist, "qc": read_shift_table, "lists": read_lists, "pairs": read_pairs, "dense": read_dense}
+_READERS = {
+    "alist": read_alist,
+    "qc": read_shift_table,
+    "blocks": read_blocks,
+    "lists": read_lists,
+    "pairs": read_pairs,
+    "dense": read_dense,
+}
 TEXT_FORMATS = [*_READERS, "mtx"]
 # `save_code` writes this comment where the numbers alone would be ambiguous.
 _FLAGS = re.compile(rf"# read with --matrix-format ({'|'.join(TEXT_FORMATS)})(?: --orientation (rows|columns))?")
@@ -24,13 +38,55 @@ _FLAGS = re.compile(rf"# read with --matrix-format ({'|'.join(TEXT_FORMATS)})(?:
 def read_matrix_text(text: str, reading: Reading) -> Code:
     if flags := _FLAGS.search(text):
         reading = replace(reading, format=reading.format or flags[1], orientation=reading.orientation or flags[2])
-    if reading.variable is not None:
-        raise reading.error(f"--variable {reading.variable} applies only to .mat and .npz files")
-    table = read_table(text, reading)
+    if is_octave(text):
+        text, reading = octave_variable(text, reading)
+    whole, reading = _numbers(text, reading)
+    table, reading = without_margins(whole, reading)
     banner = BANNER.search(text)
+    try:
+        code = _read(table, banner, reading)
+    except InputError:
+        refuse_non_binary(whole, reading)
+        raise
+    check_settings(table, code, reading)
+    return code
+
+
+def _numbers(text: str, reading: Reading) -> tuple[Table, Reading]:
+    """The file's numbers, out of whatever surrounds them."""
+    content = list(content_lines(text.replace("−", "-")))
+    if (rows := literal_rows(content, reading)) is not None:
+        return read_table(rows, reading), replace(reading, is_unlabelled=True)
+    if reading.variable is not None:
+        raise reading.error(f"--variable {reading.variable} applies only to files that name their matrices")
+    if content and is_nr_base_graph(content[0][1]):
+        # Its shifts are meant to be reduced, so that needs no note.
+        return read_table(nr_blocks(content, reading), reading), replace(reading, format="blocks", is_file=False)
+    table = read_table(content, reading)
+    if LABEL.match(content[-1][1]):
+        reading = replace(reading, skip_lines=reading.skip_lines or 0, is_unlabelled=True)
+    if reading.circulant is not None and "\t\t" in text:
+        _refuse_empty_cells(text.split("\n"), table, reading)
+    if {"mc", "nc", "nnz"} <= (settings := settings_of(table)).keys() and table.widths.max() <= 3:  # libldpc
+        shape = sum(settings["mc"][1]), sum(settings["nc"][1])
+        reading = replace(reading, format=reading.format or "pairs", shape=shape)
+    return table, reading
+
+
+def _refuse_empty_cells(lines: list[str], table: Table, reading: Reading) -> None:
+    """Tabs that only align may be doubled. A spreadsheet has as many in each row, and its gaps are blocks of zeros."""
+    filled = {tuple(bool(cell.strip()) for cell in lines[number - 1].split("\t")) for number in table.lines}
+    if len(filled) > 1 and len(set(map(len, filled))) == 1 and table.is_rectangle():
+        raise reading.error("has empty cells between tabs; write -1 for a block of zeros", table.lines[0])
+
+
+def _read(table: Table, banner: re.Match[str] | None, reading: Reading) -> Code:
     format = reading.format or ("mtx" if banner else _detect(table, reading))
-    if reading.circulant is not None and format != "qc":
-        raise reading.error(f"--circulant {reading.circulant} applies only to tables of shifts, not to {format}")
+    for flag, value in (("--circulant", reading.circulant), ("--scale-from", reading.scale_from)):
+        if value is not None and format not in ("qc", "blocks"):
+            raise reading.error(f"{flag} {value} applies only to tables of shifts, not to {format}")
+    if format == "pairs" and reading.orientation is None and (named_order(table) or [])[:2] == [1, 0]:
+        reading = replace(reading, orientation="columns")
     try:
         if format == "mtx":
             return read_matrix_market(table, banner[1] if banner else "", reading)
@@ -43,19 +99,19 @@ def read_matrix_text(text: str, reading: Reading) -> Code:
 
 
 def _detect(table: Table, reading: Reading) -> str:
-    header, body = table.row(0), table.part(1)
-    second = table.row(1)
-    is_alist = len(header) == 2 and (len(second) == 2 or [len(second), len(table.row(2))] == header)
-    if is_alist and table.widths.max() > 2 and (len(second) == 2 or len(set(table.widths[1:].tolist())) > 1):
+    header, second, body = table.row(0), table.row(1), table.part(1)
+    if _looks_like_alist(table, reading):
         return "alist"
     if reading.circulant is not None:
-        return "qc"
-    if len(header) == 3 and has_header(table):
+        return _kind_of_shifts(table, reading)
+    if reading.skip_lines is None and len(header) == 3 and has_header(table):
         if len(second) == 3 and _could_be_lists(table):
             raise reading.error("may be shifts under a header, or lists; give --matrix-format qc or lists")
-        return "qc"
-    if looks_dense(table):
+        return "lists" if table.values.min() >= 0 and has_list_sizes(table, reading) else "qc"
+    if looks_dense(table, reading):
         return "dense"
+    if reading.skip_lines is None and true_sizes(table, reading):
+        return "qc" if table.values.min() < 0 else "lists"  # which ask for --circulant unless they are complete
     if table.widths.max() == 2:
         raise reading.error(
             "has at most two numbers a line; give --matrix-format pairs if each line is a row and a column, "
@@ -67,6 +123,28 @@ def _detect(table: Table, reading: Reading) -> str:
         if len(second) == 2 or (values.min() >= 0 and values.max() == 1):
             return "pairs" if len(second) == 3 and header[2] <= 1 else "mtx"
     return "lists"
+
+
+def _looks_like_alist(table: Table, reading: Reading) -> bool:
+    header, second = table.row(0), table.row(1)
+    if len(header) != 2 or table.widths.max() <= 2:
+        return False
+    if len(second) != 2:
+        return [len(second), len(table.row(2))] == header and not table.part(1).is_rectangle()
+    # Lists below their sizes may begin with one of two indices. In an alist, these are the largest weights.
+    is_borne_out = table.widths[2:].max() in second or table.widths[2] == header[0]
+    return bool(is_borne_out or not has_list_sizes(table, reading))
+
+
+def _kind_of_shifts(table: Table, reading: Reading) -> str:
+    if table.widths[0] == 3 and named_order(table):
+        return "blocks"
+    if (looks_like_blocks(table) or looks_like_blocks(table.part(1))) and not has_header(table):
+        raise reading.error(
+            "each line may be a block's row, column and shift; give --matrix-format blocks if so, "
+            "or --matrix-format qc for a table of shifts"
+        )
+    return "qc"
 
 
 def _could_be_lists(table: Table) -> bool:

@@ -1,0 +1,79 @@
+"""Quasi-cyclic matrices with a line `row column shift` for each circulant."""
+
+import re
+
+import numpy as np
+
+from .._code import Code
+from ._pairs import refuse_size_line
+from ._reading import Reading, first
+from ._shift_table import reduced_shifts
+from ._table import Table
+
+_NAMES = [re.compile(name, re.IGNORECASE) for name in ("row|^[ri]$", "col|^[cj]$", "shift|val|exp|offset|^[svp]$")]
+# The base graphs of 5G (3GPP TS 38.212, 5.3.2) have a shift for each of 8 sets; size a · 2^j is in set a // 2.
+_NR_TITLE = re.compile(r"\A\W*Row index\W+Column index\W+Set index", re.IGNORECASE)
+_NR_SETS, _NR_LARGEST = 8, 384
+
+
+def named_order(table: Table) -> list[int] | None:
+    """Which entries of a line are the row, the column and the shift, if the names above them say so."""
+    names = table.names
+    order = [i for pattern in _NAMES for i, name in enumerate(names) if pattern.search(name)]
+    return order if len(names) == table.widths[0] and sorted(order) == list(range(len(names))) else None
+
+
+def looks_like_blocks(table: Table) -> bool:
+    """Do the first two numbers of the lines run through the rows and columns of a base matrix?"""
+    if len(table) < 4 or (table.widths != 3).any():
+        return False
+    entries = table.values.reshape(-1, 3)
+    used = [np.unique(entries[:, axis]) for axis in (0, 1)]
+    is_complete = all(1 < len(side) < len(table) and side[0] in (0, 1) and np.ptp(side) < len(side) for side in used)
+    return is_complete and len(np.unique(entries, axis=0)) == len(table)
+
+
+def read_blocks(table: Table, reading: Reading) -> Code:
+    if (size := reading.circulant) is None:
+        raise reading.error("lists the shifts of blocks; give --circulant SIZE")
+    entries = table.rectangle(reading, 3)[:, named_order(table) or [0, 1, 2]]
+    refuse_size_line(table, reading)
+    base = int(entries[:, :2].min() > 0) if reading.index_base is None else reading.index_base
+    height, width = (int(largest) + 1 - base for largest in entries[:, :2].max(axis=0))
+    reading.check_size(height * size, width * size, len(entries) * size)
+    for axis, count in enumerate((height, width)):
+        reading.check_indices(entries[:, axis], table.lines, base, count)
+    shifts = reduced_shifts(entries[:, 2:], size, reading, table.lines)[:, 0]
+    (rows, columns), shifts, lines = (entries[shifts >= 0, :2] - base).T, shifts[shifts >= 0], table.lines[shifts >= 0]
+    if (i := first(np.bincount(rows, minlength=height) == 0)) is not None:
+        raise reading.error(f"has no block in row {i + base}, so it may have lost lines")
+    reading.check_repeats(rows, columns * size + shifts, lines)
+    reading.infer(f"a block's row, column (from {base}) and shift on each line, with circulant size {size}")
+    if reading.orientation == "columns":
+        rows, columns, height, width = columns, rows, width, height
+    r = np.arange(size)
+    ones = (rows[:, None] * size + r).ravel(), (columns[:, None] * size + (r + shifts[:, None]) % size).ravel()
+    return reading.code(height * size, width * size, *ones)
+
+
+def is_nr_base_graph(text: str) -> bool:
+    return _NR_TITLE.search(text) is not None
+
+
+def nr_blocks(content: list[tuple[int, str]], reading: Reading) -> list[tuple[int, str]]:
+    """Lines `row column shift` from the standard's table, which gives a row's number only on its first line."""
+    if (size := reading.circulant) is None:
+        raise reading.error("is a base graph of 5G; give its lifting size as --circulant SIZE")
+    index = size // (size & -size) // 2
+    if index >= _NR_SETS or not 2 <= size <= _NR_LARGEST:
+        raise reading.error(f"is a base graph of 5G, in which {size} is not a lifting size")
+    reading.infer(f"with 5G's set {index} of shifts")
+    blocks, row = [], ""
+    for number, line in content[1:]:
+        cells = [cell.strip('" ') for cell in re.split("[;,]", line.rstrip(";, "))]
+        if len(cells) != 2 + _NR_SETS:
+            raise reading.error(f"has {len(cells)} cells, not a row, a column and {_NR_SETS} shifts", number)
+        if cells != ["", "", *map(str, range(_NR_SETS))]:
+            row = cells[0] or row
+            blocks.append((number, f"{row};{cells[1]};{cells[2 + index]}"))
+    return blocks
