@@ -106,6 +106,9 @@ SCHEMA = _Table(
                 "orientation": _TEXT,
                 "index_base": _integer(0, 1),
                 "variable": _TEXT,
+                "skip_lines": _integer(0),
+                "skip_columns": _integer(0),
+                "scale_from": _integer(1),
             }
         ),
         "objective": _Table(
