@@ -11,14 +11,23 @@ _WIDTH = 118
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "reproduce", "redo the paper's examples and figures, and judge its claims", _run)
+    parser = add_command(commands, "reproduce", "redo the paper's results, or our records, and judge the claims", _run)
     parser.add_argument("--out", required=True, metavar="DIR", help="where to write; the same command resumes")
+    parser.add_argument(
+        "--records",
+        nargs="*",
+        metavar="CODE",
+        help="compare the shipped energy rules with the strongest rivals instead, on all their codes or on these: "
+        "irisc3, irisc4, wifi648, qc768, ethernet",
+    )
+    parser.add_argument("--ethernet", metavar="FILE", help="the matrix of IEEE 802.3an, for --records")
     parser.add_argument(
         "--depth",
         type=float,
         default=1.0,
         metavar="D",
-        help="multiply the sampling work (default: 1, about ten minutes on two cores; 0.01 gives a quick look)",
+        help="multiply the sampling work (default: 1, which on two cores is about ten minutes for the paper "
+        "and up to four for each record; 0.01 gives a quick look)",
     )
     parser.set_defaults(resumable=True)
     add_seed_option(parser)
@@ -28,18 +37,29 @@ def register(commands: Commands) -> None:
 def _run(args: argparse.Namespace) -> None:
     from ..reports import reproduce
 
+    records = args.records is not None and ([name for word in args.records for name in word.split(",")] or True)
     with Progress() as say:
         done = reproduce(
-            out=args.out, depth=args.depth, seed=args.seed, workers=args.workers, ray=args.ray, progress=say
+            out=args.out,
+            records=records,
+            ethernet=args.ethernet,
+            depth=args.depth,
+            seed=args.seed,
+            workers=args.workers,
+            ray=args.ray,
+            progress=say,
         )
     if args.json:
         claims, points = [asdict(claim) for claim in done.claims], [asdict(point) for point in done.points]
+        if records:
+            points = [{"code": code, **asdict(point)} for code, own in done.records.items() for point in own]
         print_json({"report": str(done.path), "claims": claims, "points": points})
         return
     print(f"Wrote {done.path}, with its figures and their data beside it.")
-    print("BFD1 and BFD2 are our own finds under the paper's budgets, on our own code with the paper's parameters.\n")
+    if not records:
+        print("BFD1 and BFD2 are our own finds under the paper's budgets, on our own code with the paper's parameters.")
     column = max(len(claim.verdict) for claim in done.claims) + 2
-    print(f"{'verdict':{column}}the paper's claim, and what we measured")
+    print(f"\n{'verdict':{column}}" + ("the" if records else "the paper's") + " claim, and what we measured")
     for claim in done.claims:
         print(f"{claim.verdict:{column}}{claim.claim}")
         print(textwrap.indent(textwrap.fill(claim.measured, _WIDTH - column - 2), " " * (column + 2)))

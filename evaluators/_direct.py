@@ -68,6 +68,11 @@ def direct_fer(
     )
 
 
+def whole_batches(n: int, alpha: float, frames: float) -> int:
+    """The frames of the fewest whole batches that hold this many. They are the first frames of every longer run."""
+    return next(first + size for first, size in _batches(n, alpha, 2**63) if first + size >= frames)
+
+
 def _batches(n: int, alpha: float, frames: int) -> Iterator[tuple[int, int]]:
     """(first frame, frames) of each draw of noise. They do not depend on the decoder, so all see the same noise.
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_Test = Callable[[FerPoint], bool]
+_Legend = list[tuple["Artist", str]]
 
 
 def plot_fer(points: Iterable[FerPoint], path: StrPath, *, title: str | None = None) -> Path:
@@ -53,8 +56,8 @@ def is_bound(point: FerPoint) -> bool:
     return point.fer == 0 or point.high > 10 * point.fer
 
 
-def fer_text(point: FerPoint) -> str:
-    return f"< {point.high:.2e}" if is_bound(point) else f"{point.fer:.2e} ({point.low:.2e} to {point.high:.2e})"
+def fer_text(point: FerPoint, as_bound: _Test = is_bound) -> str:
+    return f"< {point.high:.2e}" if as_bound(point) else f"{point.fer:.2e} ({point.low:.2e} to {point.high:.2e})"
 
 
 def curves_of(points: Iterable[FerPoint]) -> list[tuple[str, list[FerPoint]]]:
@@ -72,39 +75,47 @@ def curves_of(points: Iterable[FerPoint]) -> list[tuple[str, list[FerPoint]]]:
 
 
 def draw_fer(points: Sequence[FerPoint], title: str | None, figure: "Figure") -> None:
-    from matplotlib.lines import Line2D
-
-    axes = _axes(figure, points, title, "frame error rate")
-    entries: list[tuple[Artist, str]] = []
-    taken: Counter[tuple[float, float]] = Counter()  # equal frames give equal bounds, which are drawn nested
-    for index, (name, curve) in enumerate(curves_of(points)):
-        look = _look(index)
-        rates = [math.nan if is_bound(p) else p.fer for p in curve]
-        entries.append((axes.plot([p.alpha for p in curve], rates, **look)[0], name))
-        if known := [p for p in curve if not is_bound(p)]:
-            ends = [[max(p.fer - p.low, 0) for p in known], [max(p.high - p.fer, 0) for p in known]]
-            bars: dict[str, Any] = {"fmt": "none", "ecolor": look["color"], "elinewidth": 0.8, "capsize": 2}
-            axes.errorbar([p.alpha for p in known], [p.fer for p in known], ends, capthick=0.8, **bars)
-        for place in ((p.alpha, p.high) for p in curve if is_bound(p) and p.high > 0):
-            axes.plot(*place, **_bound_look(look["color"], taken[place]))
-            taken[place] += 1
-    if any(map(is_bound, points)):
-        entries.append((Line2D([], [], **_bound_look("0.3")), "upper bound"))
-    # The lower end of a wide interval may run off the axes rather than squeeze every curve.
-    shown = [p.high if is_bound(p) else max(p.low, p.fer / 10) for p in points if p.high > 0] or [1.0]
-    top = min(max(p.high for p in points) * 3, 1.5) or 1.5
-    axes.set_ylim(min(min(shown) / 2.5, top / 30), top)
-    add_legend(figure, entries)
+    add_legend(figure, fer_panel(_titled(figure, title), points))
 
 
 def draw_iterations(points: Sequence[FerPoint], title: str | None, figure: "Figure") -> None:
-    axes = _axes(figure, points, title, "mean iterations a frame")
-    entries = [
+    add_legend(figure, iterations_panel(_titled(figure, title), points))
+
+
+def fer_panel(axes: "Axes", points: Sequence[FerPoint], as_bound: _Test = is_bound) -> _Legend:
+    from matplotlib.lines import Line2D
+
+    _set_axes(axes, points, "frame error rate")
+    entries: _Legend = []
+    taken: Counter[tuple[float, float]] = Counter()  # equal frames give equal bounds, which are drawn nested
+    for index, (name, curve) in enumerate(curves_of(points)):
+        look = _look(index)
+        rates = [math.nan if as_bound(p) else p.fer for p in curve]
+        entries.append((axes.plot([p.alpha for p in curve], rates, **look)[0], name))
+        if known := [p for p in curve if not as_bound(p)]:
+            ends = [[max(p.fer - p.low, 0) for p in known], [max(p.high - p.fer, 0) for p in known]]
+            bars: dict[str, Any] = {"fmt": "none", "ecolor": look["color"], "elinewidth": 0.8, "capsize": 2}
+            axes.errorbar([p.alpha for p in known], [p.fer for p in known], ends, capthick=0.8, **bars)
+        for place in ((p.alpha, p.high) for p in curve if as_bound(p) and p.high > 0):
+            axes.plot(*place, **_bound_look(look["color"], taken[place]))
+            taken[place] += 1
+    if any(map(as_bound, points)):
+        entries.append((Line2D([], [], **_bound_look("0.3")), "upper bound"))
+    # The lower end of a wide interval may run off the axes rather than squeeze every curve.
+    shown = [p.high if as_bound(p) else max(p.low, p.fer / 10) for p in points if p.high > 0] or [1.0]
+    top = min(max(p.high for p in points) * 3, 1.5) or 1.5
+    axes.set_ylim(min(min(shown) / 2.5, top / 30), top)
+    return entries
+
+
+def iterations_panel(axes: "Axes", points: Sequence[FerPoint]) -> _Legend:
+    _set_axes(axes, points, "mean iterations a frame")
+    entries: _Legend = [
         (axes.plot([p.alpha for p in curve], [p.mean_iterations for p in curve], **_look(index))[0], name)
         for index, (name, curve) in enumerate(curves_of(points))
     ]
     _plain_ticks(axes.yaxis, *axes.get_ylim())
-    add_legend(figure, entries)
+    return entries
 
 
 def _look(index: int) -> dict[str, Any]:
@@ -118,10 +129,15 @@ def _bound_look(colour: str, inside: int = 0) -> dict[str, Any]:
     return {"color": colour, "marker": "v", "ms": size, "markerfacecolor": "none", "linestyle": "none", "zorder": 5}
 
 
-def _axes(figure: "Figure", points: Sequence[FerPoint], title: str | None, quantity: str) -> "Axes":
-    axes = figure.add_subplot(xscale="log", yscale="log", xlabel="crossover probability α", ylabel=quantity)
+def _titled(figure: "Figure", title: str | None) -> "Axes":
+    axes = figure.add_subplot()
     if title:
         axes.set_title(label(str(title), 80), parse_math=False)
+    return axes
+
+
+def _set_axes(axes: "Axes", points: Sequence[FerPoint], quantity: str) -> None:
+    axes.set(xscale="log", yscale="log", xlabel="crossover probability α", ylabel=quantity)
     low, high = min(p.alpha for p in points), max(p.alpha for p in points)
     margin = (high / low) ** 0.04 if high > low else 1.5
     axes.set_xlim(low / margin, high * margin)
@@ -132,7 +148,6 @@ def _axes(figure: "Figure", points: Sequence[FerPoint], title: str | None, quant
         axes.set_xticks([], minor=True)
     else:
         _plain_ticks(axes.xaxis, low, high)
-    return axes
 
 
 def _plain_ticks(axis: Any, low: float, high: float) -> None:

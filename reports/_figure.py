@@ -16,6 +16,7 @@ COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "osD^PXph*"
 DPI = 200
 _LONGEST_LABEL = 60
+_LETTERS_AN_INCH = 13.8  # of a legend
 _STYLE: Any = {
     "figure.figsize": (6.4, 4.2),
     "figure.constrained_layout.use": True,
@@ -58,7 +59,7 @@ def label(name: str, longest: int = _LONGEST_LABEL) -> str:
 def add_legend(figure: "Figure", entries: Sequence[tuple["Artist", str]]) -> None:
     """Below the axes, where it hides no data. Texts are set afterwards: matplotlib drops a label that starts with _."""
     names = [label(name) for _, name in entries]
-    most = max(1, min(4, 88 // (max(map(len, names)) + 6)))
+    most = max(1, min(4, int(_LETTERS_AN_INCH * figure.get_figwidth()) // (max(map(len, names)) + 6)))
     rows = -(-len(names) // most)
     figure.set_figheight(figure.get_figheight() + 0.18 * rows)
     handles = [handle for handle, _ in entries]

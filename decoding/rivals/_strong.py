@@ -4,7 +4,7 @@ import numpy as np
 
 from ...codes._code import Code, graph_of
 
-FLIPPING_ITERATIONS, PASSING_ITERATIONS = 300, 50  # the limits of Savin's comparison
+FLIPPING_ITERATIONS, PASSING_ITERATIONS = 300, 100  # Savin gives BP 50; more can only help a rival
 
 # (channel, momentum, probability of the random form), by column weight. The first of weights 3, 4 and 6 is that of
 # V. Savin, "Gradient Descent Bit-Flipping Decoding with Momentum", 2021. The others won on codes of other rates.

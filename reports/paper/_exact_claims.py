@@ -16,7 +16,7 @@ from ...evaluators.trapping._proposition import (
     keeps_proposition,
     rules_correcting_weight_four,
 )
-from ._claim import Claim, judged
+from .._claim import Claim, judged
 
 _RULES = ("tbfa1", "tbfa2")
 _FOUR_ERRORS = (0, 2, 3, 5)

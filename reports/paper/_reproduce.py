@@ -1,57 +1,28 @@
 """Redo the results of Nguyen, Vasić and Marcellin, "Two-Bit Bit Flipping Decoding of LDPC Codes"."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
-from pathlib import Path
+from dataclasses import asdict, replace
 
 from ...codes._code import Code
 from ...codes._load import load_code
-from ...core._errors import check_integer
 from ...core._files import StrPath
 from ...decoding._cascade import Cascade
 from ...decoding._decoder import Decoder
-from ...decoding._load import load_cascade, load_decoder
+from ...decoding._load import load_decoder
 from ...evaluators._point import FerPoint
 from ...executors._digest import digest
 from ...executors._executor import Executor
 from ...executors._open import open_run
+from .._claim import Claim, Reproduction
 from .._curve_sections import add_curves
-from .._measure import check_depth, measure_curve
+from .._measure import measure_curve
 from .._page import Page, to_csv
-from ._claim import Claim
 from ._exact_claims import nodes_text, proposition, simple_rules, worked_examples
 from ._sampled_claims import HIGH_ALPHA, LOW_ALPHA, beats, close_iterations, first_stage, mean_iterations, steeper
 
 _ALPHAS = (0.001, 0.0015, 0.002, 0.0025, 0.003, 0.004, 0.005, 0.007, 0.01)
 _ITERATION_FRAMES = 8_000_000
 _Say = Callable[[str], None]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Reproduction:
-    """The `path` of the page, the `points` of its two figures, and the paper's `claims` with our verdicts."""
-
-    path: Path
-    points: list[FerPoint]
-    claims: list[Claim]
-
-
-def reproduce(
-    *,
-    out: StrPath,
-    depth: float = 1.0,
-    seed: int = 0,
-    workers: int | None = None,
-    ray: str | None = None,
-    progress: Callable[[str], None] | None = None,
-) -> Reproduction:
-    """Redo the paper's examples, proposition and figures in the folder `out`, and judge its claims.
-
-    `depth` multiplies the work spent on sampling; 1 takes about ten minutes on two cores. The same call resumes.
-    """
-    depth, seed = check_depth(depth), check_integer("seed", seed, 0)
-    say = progress or (lambda line: None)
-    return reproduce_with(load_cascade("bfd1"), load_cascade("bfd2"), out, depth, seed, workers, ray, say)
 
 
 def reproduce_with(

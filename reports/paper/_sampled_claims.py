@@ -12,8 +12,8 @@ from ...evaluators._direct import direct_fer
 from ...evaluators._noise import stream
 from ...evaluators._point import FerPoint
 from ...executors._executor import Executor
+from .._claim import Claim, is_below, judged
 from .._curves import fer_text
-from ._claim import Claim, is_below, judged
 
 Curve = Sequence[FerPoint]
 Interval = tuple[float, float]

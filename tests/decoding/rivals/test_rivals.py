@@ -226,7 +226,7 @@ def test_savins_error_rates(form, published):
 def test_every_column_weight_has_strong_rivals(weight):
     found = strong_rivals(random_code(np.random.default_rng(0), 8, weight + 3, weight), 77)
     limits = {family: {load_decoder(name).max_iterations for name in names} for family, names in found.items()}
-    assert limits == {"gdbf": {77}, "pgdbf": {77}, "offset-min-sum": {50}}
+    assert limits == {"gdbf": {77}, "pgdbf": {77}, "offset-min-sum": {100}}
 
 
 def test_faid_equals_the_slow_decoder():

@@ -1,7 +1,10 @@
-"""A claim of the paper, and how it is judged."""
+"""A claim, how it is judged, and the result of `reproduce`."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..evaluators._point import FerPoint
 
 HOLDS, FAILS, OPEN = "holds", "does not hold", "cannot be told at this depth"
 
@@ -14,6 +17,19 @@ class Claim:
     claim: str
     measured: str
     verdict: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reproduction:
+    """The `path` of the page, the `points` of its figures, and the `claims` with our verdicts.
+
+    `records` holds the same points by code, if records were asked for.
+    """
+
+    path: Path
+    points: list[FerPoint]
+    claims: list[Claim]
+    records: dict[str, list[FerPoint]] = field(default_factory=dict)
 
 
 def judged(key: str, claim: str, measured: str, parts: Iterable[bool | None]) -> Claim:
