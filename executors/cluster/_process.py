@@ -18,7 +18,7 @@ from contextlib import closing, contextmanager, suppress
 import psutil
 
 from ._channel import Channel
-from ._settings import LOCAL, joining_environment, make_home, private_environment
+from ._settings import LOCAL, SINGLE_NODE, joining_environment, make_home, private_environment
 
 _KILL_SECONDS = 10
 
@@ -26,7 +26,7 @@ _KILL_SECONDS = 10
 @contextmanager
 def start_relay(address: str, workers: int | None) -> Iterator[Channel]:
     home = make_home() if address == LOCAL else None
-    environment = private_environment(home) if home else joining_environment(address)
+    environment = private_environment(home) | SINGLE_NODE if home else joining_environment(address)
     ours, theirs = socket.socketpair()
     with theirs:
         parent = subprocess.Popen(

@@ -29,6 +29,13 @@ _LEAN = {
     "RAY_worker_niceness": "0",
     "REPORTER_UPDATE_INTERVAL_MS": "3600000",
 }
+# A single node without a dashboard need not wait for one, tell other nodes of its load, or scan log files.
+SINGLE_NODE = {
+    "RAY_DASHBOARD_STARTUP_TIMEOUT_S": "0",
+    "RAY_raylet_report_resources_period_milliseconds": "1000",
+    "RAY_gcs_pull_resource_loads_period_milliseconds": "60000",
+    "RAY_LOG_TO_STDERR": "1",
+}
 _LONGEST_TEMP = 20  # Ray's sockets lie 84 bytes deeper, and a socket's path may have 104.
 _OF_ANOTHER_CLUSTER = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_GCS_SERVER_PORT")
 
