@@ -7,10 +7,10 @@ from ...codes._code import Code, graph_of
 FLIPPING_ITERATIONS, PASSING_ITERATIONS = 300, 100  # Savin gives BP 50; more can only help a rival
 
 # (channel, momentum, probability of the random form), by column weight. The first of weights 3, 4 and 6 is that of
-# V. Savin, "Gradient Descent Bit-Flipping Decoding with Momentum", 2021. The others won on codes of other rates.
+# V. Savin, "Gradient Descent Bit-Flipping Decoding with Momentum", 2021. The others suit codes of other rates.
 _Setting = tuple[float, str, float]
 _REGULAR: dict[int, list[_Setting]] = {
-    3: [(0.5, "2/2/2/1", 0.9), (1, "2/1", 0.9), (1, "2/2/1", 0.9), (0.5, "2/1/1", 0.9)],
+    3: [(0.5, "2/2/2/1", 0.9), (1, "2/1/1", 0.8), (1, "2/2/2/2/1/1", 0.9), (0.5, "2/1/1", 0.9)],
     4: [(1, "4/2/1", 0.9), (1.5, "4/2/1", 0.9), (1, "2/2/2/1", 0.9), (2, "4/3/2/1", 0.9)],
     5: [(2, "4/3/2/1", 0.9), (1.5, "4/3/2/1", 0.9), (1, "4/2/1", 0.9), (2, "2/2/2/1", 0.9)],
     6: [(2, "4/3/2/1", 0.8), (3, "4/3/2/1", 0.8), (2, "4/2/1", 0.9), (1, "4/2/1", 0.9)],

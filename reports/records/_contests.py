@@ -33,7 +33,7 @@ class Record:
 RECORDS = {
     "irisc3": Record(
         0.03,
-        (0.03, 0.035, 0.04, 0.045, 0.05),
+        (0.03, 0.035, 0.04, 0.045, 0.05, 0.06),
         "channel=0.5,momentum=2/2/2/1",
         "channel=0.5,momentum=2/2/2/1,probability=0.9",
         0.15,
@@ -47,7 +47,7 @@ RECORDS = {
         0.15,
     ),
     "qc768": Record(
-        0.0025, (0.0025, 0.0035, 0.005, 0.007, 0.01), "momentum=2/2/1", "momentum=2/1,probability=0.9", 0.15
+        0.0025, (0.0025, 0.0035, 0.005, 0.007, 0.01), "momentum=2/2/2/2/1/1", "momentum=2/1/1,probability=0.8", 0.15
     ),
     ETHERNET: Record(
         0.005,

@@ -77,8 +77,8 @@ def _add_method(page: Page, names: Sequence[str], depth: float, seed: int, notes
     page.text(
         "At each α, all decoders read the same frames of the binary symmetric channel, from the first on, until they "
         "have failed often enough or spent their share of the work. Bars are 95% intervals. An open triangle is the "
-        f"upper end of the interval, drawn alone below {_FEWEST_FAILURES} failures. "
-        "A claim holds if the intervals show it."
+        f"upper end of the interval, drawn alone below {_FEWEST_FAILURES} failures: "
+        "the FER may lie far below it. A claim holds if the intervals show it."
     )
     page.text(
         "The bits are those kept from one iteration to the next. A node's bits include the received bit, and its "

@@ -37,16 +37,16 @@ def test_the_shipped_records_are_drawn_on_one_noise_and_resume(tmp_path, monkeyp
         assert note in ran.err
         assert note in html
     assert (out / "irisc3.png").read_bytes().startswith(b"\x89PNG")
-    assert [point["code"] for point in points] == ["irisc3"] * 25
-    ours, gdbf = ([(p["frames"], p["failures"], p["mean_iterations"]) for p in points[i : i + 5]] for i in (0, 5))
+    assert [point["code"] for point in points] == ["irisc3"] * 30
+    ours, gdbf = ([(p["frames"], p["failures"], p["mean_iterations"]) for p in points[i : i + 6]] for i in (0, 6))
     assert ours == gdbf
     assert ours[-1][1] > 5
-    [again] = fer("irisc3", points[14]["decoder"], 0.05, frames=points[14]["frames"], workers=1)
-    assert again.failures == points[14]["failures"]
+    [again] = fer("irisc3", points[17]["decoder"], 0.06, frames=points[17]["frames"], workers=1)
+    assert again.failures == points[17]["failures"]
 
     rows = list(csv.DictReader((out / "irisc3.csv").read_text(encoding="utf-8").splitlines()))
     assert all((row["drawn_as"] == "bound") == (int(row["failures"]) < 5) for row in rows)
-    assert [(row["limit"], row["stored"]) for row in rows[::5]] == [
+    assert [(row["limit"], row["stored"]) for row in rows[::6]] == [
         ("300", "5 bits a node + 1 a check"),
         *[("300", "5 bits a node")] * 2,
         *[("100", "1 bit a node + 32 an edge")] * 2,
