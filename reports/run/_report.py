@@ -14,6 +14,7 @@ from ...decoding._load import load_cascade
 from ...evaluators._point import FerPoint
 from ...executors._executor import Executor
 from ...executors._open import open_executor
+from ...exports._source import table_stages
 from ...search._evidence import default_alpha
 from ...search.jobs._status import missed_guarantee, run_status
 from ...search.jobs._store import CODE
@@ -89,8 +90,9 @@ def _summary(status: Mapping[str, Any], found: Cascade | None) -> str:
     if found is None:
         return f"The search is {status['state']}, and has no decoder yet. {cost}"
     stages, loss = len(found.stages), (status["result"] or {}).get("loss")
+    weight = f" for column weight {found.gamma}" if table_stages(found) else ""
     return (
-        f"{stages:,} stage{'s' * (stages > 1)} for column weight {found.gamma}, with at most {found.max_iterations:,} "
+        f"{stages:,} stage{'s' * (stages > 1)}{weight}, with at most {found.max_iterations:,} "
         f"iterations in all. {_STATES[status['state']]} {cost}"
         + ("" if loss is None else f" The final loss is {loss:.6g}.")
         + ("" if status["code"] else " The job names no code, so there is no frame error rate.")

@@ -6,9 +6,8 @@ import pytest
 from helpers import tbf
 from tbfsearch import Cascade, FerPoint, load_code, load_decoder
 from tbfsearch.executors._threads import Threads
-from tbfsearch.reports import _page
+from tbfsearch.reports import _page, _reproduce
 from tbfsearch.reports._claim import FAILS, HOLDS, OPEN
-from tbfsearch.reports.paper import _reproduce
 from tbfsearch.reports.paper._sampled_claims import beats, close_iterations, first_stage, mean_iterations, steeper
 
 
