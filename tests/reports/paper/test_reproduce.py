@@ -83,7 +83,7 @@ def test_a_quick_run_judges_the_claims_and_resumes(tmp_path, monkeypatch):
     assert "our own finds" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
     table, journal = ((tmp_path / name).read_bytes() for name in ("fer.csv", "journal.bin"))
-    monkeypatch.setattr(_reproduce, "_add_exact_parts", lambda page, say: [])
+    monkeypatch.setattr("tbfsearch.reports.paper._reproduce._add_exact_parts", lambda page, say: [])
     monkeypatch.setattr(_page, "render", lambda draw, *kinds: [b""] * len(kinds))
     assert "does not hold" in tbf(*words).out
     assert [(tmp_path / name).read_bytes() for name in ("fer.csv", "journal.bin")] == [table, journal]
