@@ -20,12 +20,19 @@ def register(commands: Commands) -> None:
         "--alpha", type=numbers, nargs="+", action="extend", metavar="A", help="lower the FER at these α"
     )
     parser.add_argument("--guarantee", type=count, metavar="W", help="correct every pattern of up to W errors")
-    parser.add_argument("--stages", type=count, metavar="N", help="the most stages (default: 32)")
+    parser.add_argument(
+        "--rule", metavar="KIND", help="table or energy (default: table if all columns have one weight, from 2 to 8)"
+    )
+    parser.add_argument("--bits", type=count, metavar="B", help="of an energy rule's node: 2 (the default), 3 or 4")
+    parser.add_argument("--stages", type=count, metavar="N", help="the most stages (default: 32 table or 5 energy)")
     parser.add_argument("--minutes", type=float, metavar="M", help="the budget in time (default: 3)")
     parser.add_argument(
         "--evaluations", type=count, metavar="N", help="the budget in rules scored, which is repeatable"
     )
     parser.add_argument("--proposer", metavar="NAME", help="evolution (the default), random, tpe or nsga2")
+    parser.add_argument(
+        "--islands", type=count, metavar="N", help="islands a round (default: one a core, or 4 with --evaluations)"
+    )
     parser.add_argument("--seed", type=count, metavar="S", help="the random seed (default: 0)")
     parser.set_defaults(resumable=True, never_draws=True)
     add_compute_options(parser)
@@ -51,6 +58,9 @@ def _search(args: argparse.Namespace) -> None:
             evaluations=args.evaluations,
             seed=args.seed,
             proposer=args.proposer,
+            islands=args.islands,
+            rule=args.rule,
+            bits=args.bits,
             workers=args.workers,
             ray=args.ray,
             progress=progress,
@@ -92,7 +102,9 @@ def _print_run(status: Mapping[str, Any]) -> None:
         print(f"Loss: {result['loss']:.6g}")
     if result["points"]:
         print("\nOn fresh noise:")
-        print_points(result["points"])
+        print_points(result["points"] + result.get("rivals", []))
+        if result.get("rivals"):
+            print("The rivals were tuned and measured briefly; `tbf fer` takes their names, for a closer look.")
     if result["certificate"]:
         print()
         print_certificate(result["certificate"])

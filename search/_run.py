@@ -4,7 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,18 +21,24 @@ from ..evaluators._certify import Certificate, WeightCount, announce
 from ..evaluators._exhaustive import orbits_of
 from ..evaluators._point import FerPoint
 from ..executors._digest import digest
+from ..executors._executor import Executor
 from ..executors._folder import claim_folder
 from ..executors._journal import Journaled
 from ..executors._open import JOURNAL_FILE, open_executor
-from ._boost import boost
-from ._context import Context
-from ._evidence import default_alpha, evidence
+from ._baselines import energy_alpha, table_alpha
+from ._evidence import evidence
 from ._pareto import search_front
-from ._scorers import Objective
-from ._single import loss_function, search_single
+from ._rounds import Search
+from ._single import Objective, OneByOne, loss_function, search_single
+from ._workers import Workers
 from .jobs._job import Job, JobLike, load_job
-from .jobs._store import CODE, DECODER, RESULT, STATUS, read_json, write_json
+from .jobs._log import RunLog, finished_before
+from .jobs._state import open_state
+from .jobs._store import CODE, DECODER, RESULT, STATUS, STUDIES, read_json, write_json
+from .proposers._choice import ProposerChoice
 from .proposers._proposer import ProposerFactory
+from .spaces._space import cascade_of
+from .spaces._table import Space
 
 # The command line that a run folder records as its origin.
 COMMAND: ContextVar[str | None] = ContextVar("command", default=None)
@@ -42,7 +48,8 @@ COMMAND: ContextVar[str | None] = ContextVar("command", default=None)
 class SearchResult:
     """The decoder found and the path of its file, with scores on fresh noise: its own `points`, then the baselines'.
 
-    `loss` is that of a trapping-set objective or the user's own. `front` has a dict for each rule of a Pareto front.
+    `rivals` has those of GDBF with momentum and offset min-sum, on a short budget. `loss` is that of a trapping-set
+    objective or the user's own. `front` has a dict for each rule of a Pareto front.
     """
 
     decoder: Cascade
@@ -53,6 +60,7 @@ class SearchResult:
     certificate: Certificate | None
     loss: float | None
     front: list[dict[str, Any]]
+    rivals: list[FerPoint] = field(default_factory=list)
 
 
 def run_search(
@@ -68,6 +76,9 @@ def run_search(
     seed: int | None = None,
     proposer: str | ProposerFactory | None = None,
     objective: Objective | None = None,
+    islands: int | None = None,
+    rule: str | None = None,
+    bits: int | None = None,
     workers: int | None = None,
     ray: str | None = None,
     progress: Callable[[str], None] | None = None,
@@ -86,6 +97,9 @@ def run_search(
         "budget.evaluations": evaluations,
         "seed": seed,
         "proposer.name": None if own else proposer,
+        "proposer.islands": islands,
+        "rule.kind": rule,
+        "rule.bits": bits,
     }
     if objective is not None and not callable(objective):
         raise InputError(f"objective: {objective!r} is not a function of a code and a stage")
@@ -104,33 +118,42 @@ def run_search(
     ):
         if plan.code and not (folder / CODE).exists():
             save_code(plan.code, folder / CODE)
-        context = Context(plan, folder, executor, own, say)
         if plan.code and not plan.alphas and (plan.pareto or not (plan.guarantee or loss)):
-            context.job = replace(plan, alphas=[default_alpha(executor, plan.code)])
-            say(f"No α was given: searching at {context.job.alphas[0]:g}, where the published rules start to work.\n")
-        if not context.finished_before():
+            plan = replace(
+                plan, alphas=[(table_alpha if isinstance(plan.space, Space) else energy_alpha)(executor, plan.code)]
+            )
+            say(f"No α was given: searching at {plan.alphas[0]:g}, where such rules start to work.\n")
+        if not finished_before(plan, folder):
+            state = open_state(folder, plan.space, plan.first_limit)
             (folder / RESULT).unlink(missing_ok=True)
             if plan.code and plan.guarantee and progress:
-                first = context.cascade(1)
+                first = cascade_of(plan.space, state.genomes[:1], state.limits[:1])
                 note = "Each check of the guarantee, and one more after the budget, covers "
                 announce(plan.code, first, orbits_of(plan.code, first), plan.guarantee, plain.workers, progress, note)
+            log = RunLog(plan, folder, executor, say, state)
+            choice = ProposerChoice(plan.proposer, plan.population, own, folder / STUDIES)
             if loss:
-                search_single(context, loss)
+                state = search_single(plan, state, OneByOne(loss, plan.space, plan.first_limit), choice, executor, log)[
+                    0
+                ]
             else:
-                (search_front if plan.pareto else boost)(context)
-            context.report(searched=True)
+                assert plan.code is not None
+                crew = Workers(plan.code, plan.space, executor, choice, log)
+                state = search_front(plan, crew, state, folder) if plan.pareto else Search(plan, crew).run(state)
+            log.write_status(state, searched=True)
         if not (folder / RESULT).exists():
-            _finish(context, loss, say)
+            _finish(plan, folder, executor, loss, say)
         return _result(folder)
 
 
 def _identity(job: Job, proposer: object, objective: object) -> dict[str, Any]:
     """What makes two jobs the same: everything but the budget, the name and the way that the code is written."""
-    same = {key: value for key, value in vars(job).items() if key not in ("document", "name", "seconds", "evaluations")}
+    free = ("document", "name", "seconds", "evaluations", *["islands"] * (job.islands is None))
+    same = {key: value for key, value in vars(job).items() if key not in free}
     plugged = {"own_proposer": proposer, "own_objective": objective}
     return same | {
         "code": job.code and f"{job.code.m}×{job.code.n}, hash {digest(job.code)}",
-        "space": digest(job.space),
+        "space": digest(job.space.identity),
         **{key: _fingerprint(value) for key, value in plugged.items() if value},
     }
 
@@ -147,23 +170,31 @@ def _fingerprint(function: Any) -> str:
         return digest((function, values))
 
 
-def _finish(context: Context, loss: Callable[..., float] | None, progress: Callable[[str], None]) -> None:
-    job, folder = context.job, context.folder
+def _finish(
+    job: Job, folder: Path, executor: Executor, loss: Callable[..., float] | None, progress: Callable[[str], None]
+) -> None:
     found, status = load_cascade(folder / DECODER), read_json(folder / STATUS)
-    result = evidence(context, found, lambda line: progress(f"scoring on fresh noise: {line}"))
+    result = evidence(
+        job,
+        folder,
+        found,
+        status.get("evaluations", 0),
+        executor,
+        lambda line: progress(f"scoring on fresh noise: {line}"),
+    )
     value = float(loss(found.stages[0])) if loss else math.nan
     result["loss"] = value if math.isfinite(value) else None
     cost = {"evaluations": status.get("evaluations", 0), "seconds": round(status.get("seconds", 0), 1)}
     origin = {"tbfsearch": __version__, "job": job.document, "code": job.code and job.code.name, "seed": job.seed}
     own = {"points": result["points"][: len(job.alphas)], "certificate": result["certificate"], "loss": result["loss"]}
-    notes = {"provenance": origin | cost | {"workers": context.executor.workers}, "scores": own}
+    notes = {"provenance": origin | cost | {"workers": executor.workers}, "scores": own}
     replace(found, notes=notes).save(folder / DECODER)
     write_json(folder / RESULT, cost | result)
 
 
 def _result(folder: Path) -> SearchResult:
     stored = read_json(folder / RESULT)
-    stored["points"] = [FerPoint(**point) for point in stored["points"]]
+    stored |= {key: [FerPoint(**point) for point in stored.get(key, [])] for key in ("points", "rivals")}
     if certificate := stored["certificate"]:
         certificate["weights"] = [WeightCount(**row) for row in certificate["weights"]]
         stored["certificate"] = Certificate(**certificate)

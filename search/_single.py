@@ -1,19 +1,50 @@
-"""Searches for one rule under a loss that never changes: trapping sets, or the user's own function."""
+"""The search for one rule under a loss that never changes: trapping sets, the user's own function, or a Pareto front.
+
+It is one round for the whole budget, with the proposer in the driver: such losses are slow, so their tasks are long.
+Only the journal saves that round, so its tasks must not depend on the workers.
+"""
 
 import math
 from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
-from ..core._arrays import Array
+from ..codes._code import Code
+from ..core._errors import InputError
 from ..decoding._stage import Stage
+from ..evaluators._noise import stream
 from ..evaluators.trapping._score import trap_loss
-from ._breed import Scores, breed_to_the_end
-from ._context import Context
-from ._scorers import Objective, OneByOne
+from ..executors._executor import Executor, Result
 from .jobs._job import Job
-from .spaces._seeds import baseline_genomes, threshold_genomes
+from .jobs._log import RunLog
+from .jobs._state import State
+from .proposers._breed import BATCHES_IN_FLIGHT, DRIVER_GENERATIONS, Batch, Breeding, Scorer, scoring_on
+from .proposers._choice import ProposerChoice
+from .proposers._proposer import Metrics, Round
+from .spaces._space import RuleSpace
+
+Objective = Callable[[Code, Stage], float]
+_SEEDS, _RULES_A_TASK, _SMALLEST_BATCH, _LARGEST_BATCH = 64, 3, 12, 16_384
+
+
+@dataclass(frozen=True)
+class OneByOne:
+    """The loss that a function of a stage gives."""
+
+    loss: Callable[[Stage], float]
+    space: RuleSpace
+    limit: int
+
+    def __call__(self, batch: Batch) -> Result:
+        losses = [self.loss(self.space.stage(genome, self.limit)) for genome in batch.genomes]
+        for loss in losses:
+            if not isinstance(loss, int | float | np.number) or math.isnan(loss):
+                raise InputError(f"objective: it returned {loss!r}, not a number")
+        return {"losses": np.array(losses, float)}
 
 
 def loss_function(job: Job, objective: Objective | None) -> Callable[[Stage], float]:
@@ -25,21 +56,33 @@ def loss_function(job: Job, objective: Objective | None) -> Callable[[Stage], fl
     return partial(trap_loss, weight=weight, max_nodes=max_nodes, girth=girth, min_distance=distance)
 
 
-def first_parents(context: Context) -> Array:
-    space = context.job.space
-    return np.concatenate([baseline_genomes(space), threshold_genomes(space, context.rng("seeds"), 64)])
-
-
-def search_single(context: Context, loss: Callable[[Stage], float]) -> None:
-    """One round that lasts for the whole budget. The journal is its checkpoint."""
-    job, state = context.job, context.state
-
-    def improved(scores: Scores) -> None:
-        state.genomes = scores.genomes()[:1]
-        state.offer(0)
-        context.doing = f"best loss {scores.best:.4g}"
-        context.record("improved", {"loss": scores.best if math.isfinite(scores.best) else None})
-
-    scorer = OneByOne(loss, job.space, job.first_limit)
-    proposer = context.proposer(scorer, first_parents(context), np.ones(len(job.space.allowed)))
-    breed_to_the_end(context, proposer, scorer, improved)
+def search_single(
+    job: Job,
+    start: State,
+    scorer: Scorer,
+    proposer: ProposerChoice,
+    executor: Executor,
+    log: RunLog,
+    metrics: Metrics | None = None,
+) -> tuple[State, Breeding]:
+    """The rule with the least of the first loss is the run's decoder."""
+    space, figure, rng = job.space, next(iter(metrics or ["loss"])), np.random.default_rng(stream("search", job.seed))
+    parents = np.concatenate([start.migrants, space.published(), space.seeds(rng, _SEEDS)])
+    round = Round(space=space, rng=rng, parents=parents, focus=np.ones(len(space.allowed)))
+    breeding = Breeding(proposer.make(round, start.round, scorer, metrics), space, job.population)
+    # A resumed study is not replayed, and neither is its history. A migrated run has a rule to beat.
+    state = replace(start, history=log.earlier_history) if breeding.losses else start
+    best = float(scorer(Batch(start.genomes))["losses"].flat[0]) if start.evaluations else math.inf
+    wanted = max((job.round or 0) // (BATCHES_IN_FLIGHT * DRIVER_GENERATIONS), _RULES_A_TASK * (job.islands or 0))
+    batch = min(max(wanted, _SMALLEST_BATCH), _LARGEST_BATCH)
+    scoring = scoring_on(executor, scorer, batch // _RULES_A_TASK)
+    with closing(breeding.run(scoring, job.evaluations - start.evaluations, batch)) as steps:
+        for _ in chain([None] if breeding.losses else [], steps):
+            state = replace(state, evaluations=start.evaluations + len(breeding.losses))
+            if breeding.elite.losses[0] < best:
+                best, state = float(breeding.elite.losses[0]), replace(state, genomes=breeding.elite.genomes[:1])
+                state = log.record(state.handing_over(), "improved", {figure: best if math.isfinite(best) else None})
+            log.show(f"best {figure} {best:.4g}", state=state)
+            if log.out_of_time():
+                break
+    return state, breeding

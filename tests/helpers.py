@@ -9,9 +9,12 @@ import numpy as np
 
 from tbfsearch import EnergyRule, Rule, Stage, load_code
 from tbfsearch.cli._main import main
+from tbfsearch.codes._quasi_cyclic import expand
 from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.decoding._reference import reference_decode
+
+MISCORRECTING = expand(7, [[0, 0, 0, 0], [0, 1, 3, 2], [0, 2, 6, 4]])  # it has light codewords
 
 
 def random_code(rng, n, m, gamma):

@@ -9,13 +9,13 @@ from ...core._files import StrPath
 from ...decoding._cascade import Cascade
 from ...decoding._decoder import Decoder
 from ...decoding._load import load_decoder
+from ...evaluators._curve import measure_curve
 from ...evaluators._point import FerPoint
 from ...executors._digest import digest
 from ...executors._executor import Executor
 from ...executors._open import open_run
 from .._claim import Claim, Reproduction
 from .._curve_sections import add_curves
-from .._measure import measure_curve
 from .._page import Page, to_csv
 from ._exact_claims import nodes_text, proposition, simple_rules, worked_examples
 from ._sampled_claims import HIGH_ALPHA, LOW_ALPHA, beats, close_iterations, first_stage, mean_iterations, steeper

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from ...codes._code import Code
 from ...codes._load import CodeLike
 from ...core._files import StrPath
+from ...evaluators._curve import measure_on_same_noise
 from ...evaluators._point import FerPoint
 from ...executors._open import open_run
 from .._claim import Claim, Reproduction, is_below, judged
 from .._curves import code_title, fer_panel, fer_text, iterations_panel
 from .._figure import add_legend
-from .._measure import measure_on_same_noise
 from .._page import Page, to_csv
 from ._contests import RECORDS, Entrant, choose_records, entrants
 

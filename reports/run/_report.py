@@ -11,16 +11,16 @@ from ...core._errors import InputError, check_integer
 from ...core._files import StrPath
 from ...decoding._cascade import Cascade
 from ...decoding._load import load_cascade
+from ...evaluators._curve import measure_curve
 from ...evaluators._point import FerPoint
 from ...executors._executor import Executor
 from ...executors._open import open_executor
 from ...exports._source import table_stages
-from ...search._evidence import default_alpha
+from ...search._baselines import published_decoders, table_alpha, tuned_rivals
 from ...search.jobs._status import missed_guarantee, run_status
 from ...search.jobs._store import CODE
-from ...search.spaces._seeds import baselines
 from .._curve_sections import add_curves, add_points
-from .._measure import check_depth, measure_curve
+from .._measure import check_depth
 from .._page import Page
 from ._sections import add_certificate, add_front, add_origin, add_progress, add_rules, add_stages
 
@@ -55,7 +55,7 @@ def report(
     found = load_cascade(status["decoder"]) if status["decoder"] else None
     code = replace(load_code(folder / CODE), name=status["code"]) if found and status["code"] else None
     result = status["result"] or {}
-    stored = [FerPoint(**point) for point in result.get("points", [])]
+    stored = [FerPoint(**point) for point in result.get("points", []) + result.get("rivals", [])]
     aims = status["job"].get("objective", {}).get("alpha") or [point.alpha for point in stored[:1]]
 
     with open_executor(workers, ray) as executor:
@@ -108,10 +108,12 @@ def _measure(
     seed: int,
     progress: Callable[[str], None],
 ) -> list[list[FerPoint]]:
-    """The curves of the decoder, of its first stage, and of the published rules."""
-    alphas = _alphas(default_alpha(executor, code), aims)
+    """The curves of the decoder, of its first stage, of the published rules and of strong rivals."""
+    alphas = _alphas(table_alpha(executor, code), aims)
     first = [Cascade(found.stages[:1], f"{found.name}, stage 0 alone")] * (len(found.stages) > 1)
-    plan = [(found, _SECONDS_FOUND), *((other, _SECONDS_OTHER) for other in first + baselines(found.gamma))]
+    rivals = tuned_rivals(executor, code, (aims or alphas)[0], _SECONDS_OTHER * depth, progress)
+    others = [*first, *published_decoders(code), *rivals]
+    plan = [(found, _SECONDS_FOUND), *((other, _SECONDS_OTHER) for other in others)]
     errors = round(_ERRORS * max(depth, 1))
     return [measure_curve(executor, code, d, alphas, seconds * depth, errors, seed, progress) for d, seconds in plan]
 

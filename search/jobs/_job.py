@@ -16,12 +16,17 @@ from ...core._errors import InputError, check_integer, suggest
 from ...core._files import StrPath, read_text
 from ...decoding._cascade import regular_weight
 from ...decoding._load import SHIPPED
+from ...decoding.table._rule import MAX_GAMMA, MIN_GAMMA
 from ...evaluators._certify import check_countable
-from ..spaces._table import Space, space_of
+from ..spaces._energy import energy_space
+from ..spaces._space import RuleSpace
+from ..spaces._table import table_space
 from ._schema import FORMAT, MAX_STAGE_ITERATIONS, SCHEMA
 
 JobLike = StrPath | Mapping[str, Any] | None
-DEFAULT_STAGES, DEFAULT_MINUTES, ITERATIONS_A_STAGE = 32, 3.0, 30
+DEFAULT_MINUTES = 3.0
+_DEFAULT_CASCADES = {"table": (32, 30), "energy": (5, 60)}  # stages, and the iterations of each
+_RULE_KEYS = {"table": ("start_variables", "start_checks", "cells"), "energy": ("bits", "local", "column_groups")}
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,7 @@ class Job:
     document: dict[str, Any]
     name: str
     code: Code | None
-    space: Space
+    space: RuleSpace
     seed: int
     alphas: list[float]
     guarantee: int
@@ -45,6 +50,7 @@ class Job:
     proposer: str
     population: int
     round: int | None
+    islands: int | None
     seconds: float
     evaluations: float
 
@@ -66,9 +72,7 @@ def load_job(source: JobLike, code: CodeLike | None, flags: Mapping[str, Any], o
     flags = {key: value for key, value in flags.items() if value is not None}
     if any(key.startswith("budget.") for key in flags):
         document.pop("budget", None)
-    if "cascade.stages" in flags and "iterations" in (limits := document.get("cascade", {})):
-        stages = check_integer("stages", flags["cascade.stages"], 1)
-        limits["iterations"] = max(1, limits["iterations"] // limits.get("stages", DEFAULT_STAGES)) * stages
+    written = dict(document.get("cascade", {}))
     for key, value in flags.items():
         section, _, name = key.rpartition(".")
         (document.setdefault(section, {}) if section else document)[name] = value
@@ -76,8 +80,12 @@ def load_job(source: JobLike, code: CodeLike | None, flags: Mapping[str, Any], o
     if code is None and "code" in document:
         named = document["code"]
         code = load_code(named if named in BUILT_IN else folder / named, **document.get("matrix", {}))
+    loaded = None if code is None else load_code(code)
+    if "cascade.stages" in flags and "iterations" in written:
+        a_stage = written["iterations"] // written.get("stages", _DEFAULT_CASCADES[_rule_kind(document, loaded)][0])
+        document["cascade"]["iterations"] = max(1, a_stage) * document["cascade"]["stages"]
     name = document.get("name", "found" if where == "job" else Path(where).stem)
-    return _complete(document, name, None if code is None else load_code(code), own_objective)
+    return _complete(document, name, loaded, own_objective)
 
 
 def _read(source: JobLike) -> tuple[str, Path, Mapping[str, Any]]:
@@ -97,13 +105,46 @@ def _read(source: JobLike) -> tuple[str, Path, Mapping[str, Any]]:
         raise InputError(f"{path}: is not valid TOML: {error}") from None
 
 
+def _rule_kind(document: Mapping[str, Any], code: Code | None) -> str:
+    """As the job says. Otherwise table rules, if they can decode the code and no key asks for more than they have."""
+    rule = document.get("rule", {})
+    if "kind" in rule:
+        return str(rule["kind"])
+    if code is None or rule.keys() & _RULE_KEYS["table"] or "traps" in document.get("objective", {}):
+        return "table"
+    regular = len(code.column_weights) == 1 and MIN_GAMMA <= code.column_weights[0] <= MAX_GAMMA
+    return "table" if regular and not _energy_keys(rule) else "energy"
+
+
+def _energy_keys(rule: Mapping[str, Any]) -> list[str]:
+    """Those that a table rule, with its two bits, cannot honour."""
+    return [key for key in _RULE_KEYS["energy"] if key in rule and (key, rule[key]) != ("bits", 2)]
+
+
+def _space(kind: str, rule: Mapping[str, Any], code: Code | None, traps: Mapping[str, int] | None) -> RuleSpace:
+    other, misplaced = ("energy", _energy_keys(rule))
+    if kind == "energy":
+        other, misplaced = "table", [key for key in _RULE_KEYS["table"] if key in rule]
+    if misplaced:
+        raise InputError(f"rule.{misplaced[0]}: is for {other} rules, but the job seeks {kind} rules; see --rule")
+    if kind == "energy":
+        if traps or code is None:
+            raise InputError("objective.traps: trapping sets need table rules, but rule.kind is 'energy'")
+        return energy_space(code, rule.get("bits", 2), rule.get("local", False), rule.get("column_groups", 1))
+    gamma = regular_weight(code) if code else (traps or {}).get("gamma", 3)
+    if traps and traps.get("gamma", gamma) != gamma:
+        raise InputError(f"objective.traps.gamma: {traps['gamma']}, but the code has column weight {gamma}")
+    return table_space(gamma, rule)
+
+
 def _complete(document: dict[str, Any], name: str, code: Code | None, own_objective: bool) -> Job:
     objective, cascade, proposer, budget = (
         document.get(key, {}) for key in ("objective", "cascade", "proposer", "budget")
     )
     traps, pareto = objective.get("traps"), objective.get("pareto", False)
     single = "objective.traps" if traps else "objective.pareto" if pareto else "your objective" * own_objective
-    stages = cascade.get("stages", 1 if single else DEFAULT_STAGES)
+    default_stages, stage_iterations = _DEFAULT_CASCADES[kind := _rule_kind(document, code)]
+    stages = cascade.get("stages", 1 if single else default_stages)
     if single and stages > 1:
         raise InputError(f"cascade.stages: {stages}, but {single} scores single rules")
     if (traps and (own_objective or len(objective) > 1)) or (own_objective and objective.keys() - {"alpha"}):
@@ -113,21 +154,18 @@ def _complete(document: dict[str, Any], name: str, code: Code | None, own_object
         raise InputError(f"proposer.name: {method!r} cannot seek a Pareto front; did you mean 'nsga2'?")
     if code is None and not traps:
         raise InputError("code: is missing; name one with --code, or in the job file")
-    gamma = regular_weight(code) if code else traps.get("gamma", 3)
-    if traps and traps.get("gamma", gamma) != gamma:
-        raise InputError(f"objective.traps.gamma: {traps['gamma']}, but the code has column weight {gamma}")
     guarantee = objective.get("guarantee", 0)
     if code and guarantee:
         check_countable(code, check_integer("objective.guarantee", guarantee, 0, code.n))
     longest = cascade.get("stage_iterations")
-    iterations = cascade.get("iterations", stages * (longest or ITERATIONS_A_STAGE))
+    iterations = cascade.get("iterations", stages * (longest or stage_iterations))
     if iterations < stages:
         raise InputError(f"cascade.iterations: {iterations} is less than one for each of {stages} stages")
     return Job(
         document=document,
         name=name,
         code=code,
-        space=space_of(gamma, document.get("rule", {})),
+        space=_space(kind, document.get("rule", {}), code, traps),
         seed=document.get("seed", 0),
         alphas=objective.get("alpha", []),
         guarantee=guarantee,
@@ -141,6 +179,7 @@ def _complete(document: dict[str, Any], name: str, code: Code | None, own_object
         proposer=method,
         population=proposer.get("population", 24),
         round=proposer.get("round"),
+        islands=proposer.get("islands"),
         seconds=60 * budget.get("minutes", math.inf if budget else DEFAULT_MINUTES),
         evaluations=budget.get("evaluations", math.inf),
     )

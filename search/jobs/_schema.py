@@ -12,7 +12,8 @@ from ...decoding.table._rule import MAX_GAMMA, MIN_GAMMA, STATES
 
 FORMAT = 1
 PROPOSERS = ("evolution", "random", "tpe", "nsga2")
-MAX_STAGE_ITERATIONS = 10_000
+RULE_KINDS = ("table", "energy")
+MAX_STAGE_ITERATIONS, MAX_COLUMN_GROUPS = 10_000, 64
 Check = Callable[[str, Any], Any]
 
 
@@ -130,6 +131,10 @@ SCHEMA = _Table(
         ),
         "rule": _Table(
             {
+                "kind": _choice(RULE_KINDS),
+                "bits": _integer(2, 4),
+                "local": _kind(bool, "true or false"),
+                "column_groups": _integer(1, MAX_COLUMN_GROUPS),
                 "start_variables": _several(_choice(START_VARIABLES)),
                 "start_checks": _several(_choice(START_CHECKS)),
                 "cells": _several(_Table(_CELL, required=("state", "next"))),
@@ -140,6 +145,7 @@ SCHEMA = _Table(
                 "name": _choice(PROPOSERS),
                 "population": _integer(2, 10_000),
                 "round": _integer(1, 10**8),
+                "islands": _integer(1, 100_000),
             }
         ),
         "budget": _Table({"minutes": partial(_number, positive=True), "evaluations": _integer(1)}),

@@ -1,13 +1,11 @@
 """The files of a search's run folder (docs/jobs.md lists them). Each is replaced in one step, never edited."""
 
 import json
-import zipfile
 from pathlib import Path
 from typing import Any
 
 from ...core._errors import InputError
 from ...core._files import read_bytes, write_file
-from ._state import State
 
 DECODER, STATUS, HISTORY, RESULT = "decoder.json", "status.json", "history.json", "result.json"
 CHECKPOINT, CODE, STUDIES, FRONT = "checkpoint.npz", "code.alist", "optuna", "front"
@@ -29,11 +27,3 @@ def read_json(path: Path) -> dict[str, Any]:
     if (version := content.pop("format", None)) != FORMAT:
         raise InputError(f"{path}: has format {version}, but this release reads format {FORMAT}")
     return content
-
-
-def read_checkpoint(folder: Path) -> State | None:
-    path = folder / CHECKPOINT
-    try:
-        return State.from_bytes(path.read_bytes()) if path.exists() else None
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
-        raise InputError(f"{path}: cannot be read: {error}") from None

@@ -7,7 +7,9 @@ running trial to close, and no write is spent on single parameters.
 import logging
 import warnings
 from collections import deque
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import optuna
@@ -15,8 +17,6 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 from ...core._arrays import Array
 from ...core._errors import InputError
-from ...decoding._stage import START_CHECKS, START_VARIABLES
-from ...decoding.table._rule import STATES
 from ._proposer import Metrics, Round
 
 STUDY_NAME = "tbfsearch"
@@ -27,11 +27,9 @@ class OptunaProposer:
 
     def __init__(self, round: Round, method: str, population: int, path: Path, metrics: Metrics) -> None:
         space, self._path = round.space, path
-        self._labels = dict(
-            zip(space.names, [*[STATES] * (len(space.names) - 2), START_VARIABLES, START_CHECKS], strict=True)
-        )
-        self._distributions: dict[str, optuna.distributions.BaseDistribution] = {
-            name: optuna.distributions.CategoricalDistribution([labels[value] for value in np.flatnonzero(allowed)])
+        self._labels: dict[str, Sequence[Any]] = dict(zip(space.names, space.meanings, strict=True))
+        self._distributions = {
+            name: _distribution([labels[value] for value in np.flatnonzero(allowed).tolist()])
             for (name, labels), allowed in zip(self._labels.items(), space.allowed, strict=True)
         }
         self._signs = np.array([-1 if direction == "maximize" else 1 for direction in metrics.values()])
@@ -74,7 +72,7 @@ class OptunaProposer:
             raise InputError(f"{self._path}: cannot be written: {error.strerror}") from None
         return study
 
-    def _genome(self, params: dict[str, str]) -> list[int]:
+    def _genome(self, params: dict[str, Any]) -> list[int]:
         return [labels.index(params[name]) for name, labels in self._labels.items()]
 
     def ask(self, count: int) -> Array:
@@ -83,6 +81,10 @@ class OptunaProposer:
         del self._untried[:count]
         trials = [self._study.ask(self._distributions) for _ in range(count)]
         self._asked.extend(trials)
+        if isinstance(sampler := self._study.sampler, optuna.samplers.NSGAIISampler):
+            # It breeds only from trials that have a generation, and an enqueued trial gets one only when asked for it.
+            for trial in self._study.get_trials(deepcopy=False)[-count:]:
+                sampler.get_trial_generation(self._study, trial)
         return np.array([self._genome(trial.params) for trial in trials], np.uint8)
 
     def tell(self, genomes: Array, losses: Array) -> None:
@@ -92,6 +94,12 @@ class OptunaProposer:
                 self._stored.add_trial(finished)
             except OSError as error:
                 raise InputError(f"{self._path}: cannot be written: {error.strerror}") from None
+
+
+def _distribution(values: list[Any]) -> optuna.distributions.BaseDistribution:
+    if isinstance(values[0], str):
+        return optuna.distributions.CategoricalDistribution(values)
+    return optuna.distributions.IntDistribution(values[0], values[-1])
 
 
 class _HeldByTheRun:

@@ -8,18 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core._arrays import Array
-from ..spaces._table import Space
+from ..spaces._space import RuleSpace
 
 
 @dataclass(frozen=True, kw_only=True)
 class Round:
     """A proposer serves one round, in which a genome's loss does not change.
 
-    `parents` are promising genomes, one a row. `focus` has a positive number for each gene, larger for cells that the
-    decoding of failing patterns visits often. Draw from `rng` alone, and the run can be repeated and resumed.
+    `parents` are promising genomes, one a row. `focus` has a positive number for each gene, larger for those that
+    matter on failing patterns. Draw from `rng` alone, and the run can be repeated and resumed.
     """
 
-    space: Space
+    space: RuleSpace
     rng: np.random.Generator
     parents: Array
     focus: Array
@@ -27,7 +27,7 @@ class Round:
 
 class Proposer(Protocol):
     def ask(self, count: int) -> ArrayLike:
-        """Up to `count` genomes, one a row. It is called several times before the first `tell`."""
+        """Up to `count` genomes, one a row. It may be called several times before the first `tell`."""
 
     def tell(self, genomes: Array, losses: Array) -> None:
         """The losses of one batch, lower being better. Batches come back in the order in which they were asked for."""

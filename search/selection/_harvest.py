@@ -1,136 +1,158 @@
-"""Gather the patterns that a cascade finds hard: every light one, and samples of the heavier weights."""
+"""Harvesting: decode random patterns, or one from each orbit, and keep a sample of the hard ones for the bank."""
 
-from collections.abc import Iterable
-from contextlib import closing
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from ...codes._code import Code
 from ...core._arrays import Array
-from ...decoding._cascade import Cascade
-from ...decoding._decoder import (
-    OTHER_CODEWORD,
-    ZERO,
-    run_decoder,
-)
+from ...decoding._decoder import OTHER_CODEWORD, STUCK, ZERO, Outcome, run_decoder
 from ...decoding._patterns import Patterns
 from ...evaluators._exhaustive import orbits_of, part_size
 from ...evaluators._noise import draw_weights, stream
 from ...evaluators._orbits import Orbits
-from ...evaluators._stratified import sampling_tasks
-from ...executors._executor import Result, TaskFunction
-from .._context import Context
+from ...evaluators._tally import frames_a_batch
+from ...executors._executor import Result
+from ..spaces._space import RuleSpace, cascade_of, signed_ends
+from ._bank import Bank, Sample
+from ._snapshot import Room, Snapshot
 
-# A pattern that takes t iterations to correct is kept, if at all, with chance (t / _SLOW)²: the slower it is, the
-# likelier a similar rule fails on it.
-_SLOW = 14
-_CHEAP_ENUMERATION = 1e9  # orbits × n
+_CHEAP_ENUMERATION, _SHORTEST_CODE, _HEAVIEST_ENUMERATED = 1e9, 200, 12  # orbits × n, counting n as at least 200
+_SMALL_BATCHES = 8  # this many to the evaluators' batch, to stay in the cache
+_KINDS, _MOST_HELD = 32, 8  # about so many kinds of corrected pattern are common; rooms of them held at a time
+_ALL = 1 << 62
 
 
 @dataclass(frozen=True)
-class Crop:
-    """Kept patterns, each with its status and the chance that it had of being kept."""
+class Sampling:
+    """A task: `counts[i]` random patterns of weight `weights[i]`."""
 
-    patterns: Patterns
-    status: Array
-    chance: Array
-    iterations: float  # spent on all patterns, kept or not
+    weights: Array
+    counts: Array
+    room: Room
+    key: int
 
-    @classmethod
-    def join(cls, crops: list["Crop"]) -> "Crop":
-        return cls(
-            Patterns.join([crop.patterns for crop in crops]),
-            np.concatenate([np.zeros(0, np.uint8), *(crop.status for crop in crops)]),
-            np.concatenate([np.zeros(0), *(crop.chance for crop in crops)]),
-            sum(crop.iterations for crop in crops),
+    def __call__(self, code: Code, space: RuleSpace, snapshot: Snapshot) -> Result:
+        frames = self.counts.sum()
+        batches = math.ceil(_SMALL_BATCHES * frames / frames_a_batch(self.weights @ self.counts / frames))
+        noise = (
+            draw_weights(code.n, self.weights, counts, stream(self.key, batch))
+            for batch, counts in enumerate(split(self.counts, np.ones(batches)))
         )
+        return _harvest(code, space, snapshot, noise, self.room, self.key)
 
 
-def light_weights(code: Code, cascade: Cascade) -> int:
+@dataclass(frozen=True)
+class Enumeration:
+    """A task: the orbits of one weight in every `tasks`-th part, from part `index` on."""
+
+    weight: int
+    index: int
+    tasks: int
+    room: Room
+    key: int
+
+    def __call__(self, code: Code, space: RuleSpace, snapshot: Snapshot) -> Result:
+        first = cascade_of(space, snapshot.genomes[:1], snapshot.limits[:1])
+        orbits = orbits_of(code, first)
+        parts = islice(orbits.parts(self.weight, part_size(code, first) // 4), self.index, None, self.tasks)
+        patterns = (Patterns.of_rows(orbits.representatives(part, self.weight)[0]) for part in parts)
+        return _harvest(code, space, snapshot, patterns, self.room, self.key)
+
+
+def split(counts: Array, shares: Array) -> Array:
+    """A row of whole numbers for each share; the rows add up to `counts`."""
+    so_far = np.rint(np.outer(shares.cumsum() / shares.sum(), counts))
+    return np.asarray(np.diff(so_far, axis=0, prepend=0), np.int64)
+
+
+def light_weights(n: int, orbits: Orbits) -> int:
     """The weight up to which enumerating is cheap."""
-    orbits, weight = orbits_of(code, cascade), 0
-    while weight < min(code.n, 12) and orbits.count(weight + 1) * max(code.n, 200) <= _CHEAP_ENUMERATION:
+    weight, most = 0, _CHEAP_ENUMERATION / max(n, _SHORTEST_CODE)
+    while weight < min(n, _HEAVIEST_ENUMERATED) and orbits.count(weight + 1) <= most:
         weight += 1
     return weight
 
 
-@dataclass(frozen=True)
-class Sieve:
-    """Which patterns to keep: all that are miscorrected, and a `fraction` of those that get stuck.
+def _harvest(
+    code: Code, space: RuleSpace, snapshot: Snapshot, batches: Iterator[Patterns], room: Room, key: int
+) -> Result:
+    """The first stage decodes every pattern. The others follow in ever larger groups, on ever fewer patterns."""
+    first, frozen = cascade_of(space, snapshot.genomes[:1], snapshot.limits[:1]), snapshot.bank.frozen
+    rng, (drawn, lost) = np.random.default_rng(key), np.zeros((2, code.n + 1))
+    parts = [Sample.of(Patterns.of_lists([]), np.zeros((1 - frozen, 0), np.int16))]
+    iterations, candidates, safe_limit = 0, 0, first.max_iterations
+    for patterns in batches:
+        outcome, weights = run_decoder(first, code, patterns), patterns.weights
+        drawn += np.bincount(weights, minlength=code.n + 1)
+        iterations += int(outcome.iterations.sum())
+        if frozen:
+            stuck, wrong = (np.flatnonzero(outcome.status == status) for status in (STUCK, OTHER_CODEWORD))
+            lost += np.bincount(weights[wrong], minlength=code.n + 1)
+            late = outcome.iterations[wrong]
+            safe_limit = int(np.min(late[late > 1] - 1, initial=safe_limit))
+            parts.append(Sample.of(patterns.take(stuck), np.zeros((0, len(stuck)), np.int16)))
+        else:
+            parts.append(_without_most_quick_ones(patterns, weights, outcome, room.covered, rng))
+            if sum(map(len, parts)) > _MOST_HELD * room.covered:
+                parts = [snapshot.thinned(Sample.join(parts), room, room, rng)]
+        candidates += len(stuck) if frozen else len(patterns)
 
-    With `slow`, corrected ones are kept too: with a chance of at least `floor`, times the fraction.
-    """
-
-    fraction: float = 1.0
-    slow: bool = False
-    floor: float = 0.0
-
-
-def enumerate_weight(context: Context, cascade: Cascade, weight: int, sieve: Sieve) -> Crop:
-    """Sift one pattern from each orbit."""
-    code = context.code
-    orbits = orbits_of(code, cascade)
-    parts = enumerate(orbits.parts(weight, part_size(code, cascade) // 4))
-    tasks = ((context.key("orbits", weight, index), weight, part) for index, part in parts)
-    return _gather(context, _from_orbits, (code, cascade, sieve, orbits), tasks)
-
-
-def sample_weights(context: Context, cascade: Cascade, counts: Array, key: int, slow: bool = False) -> Crop:
-    """The failures, and perhaps slow patterns, among `counts[w]` random ones of each weight."""
-    tasks = sampling_tasks(context.code, cascade, counts, np.full(len(counts), 6.0))
-    keyed = ((stream(key, index), task) for index, task in enumerate(tasks))
-    return _gather(context, _from_samples, (context.code, cascade, Sieve(slow=slow)), keyed)
-
-
-def failing_orbits(context: Context, cascade: Cascade, weight: int, room: float, tries: int) -> tuple[Crop, float]:
-    """The orbits that the cascade fails on, and the fraction of them kept.
-
-    That is all, unless a trial of at least `tries` random patterns shows that they would be more than `room`.
-    """
-    orbits, fraction = orbits_of(context.code, cascade).count(weight), 1.0
-    if orbits > room:
-        tries = int(min(orbits, max(tries, 10 * orbits / room)))
-        trial = np.where(np.arange(context.code.n + 1) == weight, tries, 0)
-        failing = len(sample_weights(context, cascade, trial, context.key("trial", weight)).patterns)
-        fraction = float(min(1.0, room * tries / (orbits * max(failing, 1))))
-    return enumerate_weight(context, cascade, weight, Sieve(fraction)), fraction
-
-
-def _gather(context: Context, function: TaskFunction, shared: tuple[object, ...], tasks: Iterable[object]) -> Crop:
-    crops = []
-    with closing(context.executor.map(function, shared, tasks)) as results:
-        for got in results:
-            patterns = Patterns(got["start"], got["positions"])
-            crops.append(Crop(patterns, got["status"], got["chance"], float(got["iterations"].sum())))
-            context.tick_or_stop()
-    return Crop.join(crops)
-
-
-def _from_orbits(code: Code, cascade: Cascade, sieve: Sieve, orbits: Orbits, task: tuple[int, int, Array]) -> Result:
-    key, weight, prefixes = task
-    return _sift(code, cascade, Patterns.of_rows(orbits.representatives(prefixes, weight)[0]), sieve, key)
-
-
-def _from_samples(code: Code, cascade: Cascade, sieve: Sieve, task: tuple[int, list[tuple[int, int]]]) -> Result:
-    key, groups = task
-    weights, counts = np.array(groups).T
-    return _sift(code, cascade, draw_weights(code.n, weights, counts, key), sieve, key)
-
-
-def _sift(code: Code, cascade: Cascade, patterns: Patterns, sieve: Sieve, key: int) -> Result:
-    outcome = run_decoder(cascade, code, patterns)
-    rows = np.arange(len(patterns)) if sieve.slow else np.flatnonzero(outcome.status != ZERO)
-    status = outcome.status[rows]
-    chance = np.where(status == ZERO, np.clip((outcome.iterations[rows] / _SLOW) ** 2, sieve.floor, 1), 1.0)
-    chance = np.where(status == OTHER_CODEWORD, 1.0, chance * sieve.fraction)
-    kept = np.flatnonzero(np.random.default_rng(key).random(len(rows)) < chance)
-    hard = patterns.take(rows[kept])
-    spent = np.array([outcome.iterations.sum()])
+    sample, later = Sample.join(parts), snapshot.genomes[1:]
+    while len(sample.ends) < len(later):
+        group = later[len(sample.ends) : 2 * len(sample.ends) + 1]
+        for_group = Room(_ALL, room.covered * len(later) // len(group))  # every group costs the same
+        sample = snapshot.thinned(sample, for_group, for_group, rng)
+        ends = space.ends(code, group, snapshot.longest, sample.patterns)
+        iterations += int(np.where(ends, np.abs(ends), snapshot.longest).sum())
+        sample = replace(sample, ends=np.concatenate([sample.ends, ends]))
+    sample = snapshot.thinned(sample, room, room, rng)
+    seen = np.flatnonzero(drawn)
     return {
-        "start": hard.start,
-        "positions": hard.positions,
-        "status": status[kept],
-        "chance": chance[kept],
-        "iterations": spent,
+        "start": sample.patterns.start,
+        "positions": sample.patterns.positions,
+        "ends": sample.ends,
+        "copies": sample.copies,
+        "weights": seen,
+        "drawn": drawn[seen],
+        "lost": lost[seen],
+        "iterations": np.array(iterations),
+        "whole": np.array(len(sample) == candidates),
+        "safe_limit": np.array(
+            safe_limit
+        ),  # up to which the frozen stage makes none of the miscorrections it can avoid
     }
+
+
+def _without_most_quick_ones(
+    patterns: Patterns, weights: Array, outcome: Outcome, room: int, rng: np.random.Generator
+) -> Sample:
+    """All failures, and a like number of the corrected patterns of each weight and time. It is cheap for a frame."""
+    kinds = weights * (outcome.iterations.max(initial=0) + 1) + outcome.iterations
+    copies = np.maximum(np.bincount(kinds) / max(room / _KINDS, 1), 1).astype(np.float32)[kinds]
+    copies[outcome.status != ZERO] = 1
+    kept = np.flatnonzero(rng.random(len(copies), np.float32) * copies < 1)
+    ends = signed_ends(outcome.status[kept], outcome.iterations[kept])
+    return Sample(patterns.take(kept), ends[None], copies[kept].astype(float), np.zeros(len(kept)))
+
+
+def deposit(bank: Bank, harvests: Sequence[Result]) -> Bank:
+    drawn, lost, samples, complete = bank.drawn.copy(), bank.lost.copy(), [bank.sample], bank.complete
+    for got in harvests:
+        drawn[got["weights"]] += got["drawn"]
+        lost[got["weights"]] += got["lost"]
+        samples.append(Sample(Patterns(got["start"], got["positions"]), got["ends"], got["copies"], 0 * got["copies"]))
+        complete &= bool(got["whole"] or got["weights"].min() > bank.required)
+    return replace(bank, sample=Sample.join(samples), drawn=drawn, lost=lost, complete=complete)
+
+
+def without_enumerated(bank: Bank) -> Bank:
+    """Ready to enumerate again. Urgent patterns stay, so that their lesson does, but they stand for no others."""
+    sample, light = bank.sample, np.arange(len(bank.drawn)) <= bank.enumerated
+    light[0] = False
+    stale = light[sample.patterns.weights]
+    kept = replace(sample, copies=sample.copies * ~stale).take(np.flatnonzero(~stale | (sample.urgency > 0)))
+    return replace(bank, sample=kept, drawn=bank.drawn * ~light, lost=bank.lost * ~light, complete=True)

@@ -1,132 +1,149 @@
-"""The greedy selector: add a stage for what the cascade still fails on; once it is full, breed its stages again."""
+"""The greedy selector: which of the islands' winners join the cascade, judged on the whole bank."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...core._arrays import Array
-from .._breed import breed, settle
-from .._context import Context
-from .._effort import Effort, effort, focus, probabilities
-from .._pool import Pool
-from .._race import Race
-from ..spaces._seeds import threshold_genomes
-from ._bank import Bank
-from ._stock import ends_of, missing, rates, restock, worth
-from ._thaw import THAWED, thaw, thaw_is_due
+from ._bank import verdicts
+from ._loss import SPARE, cascade_loss, cover_costs
+from ._pool import AN_ITERATION, IF_STUCK, IF_WRONG
+from ._snapshot import Snapshot
 
-_STEP = 3  # iterations that move from one stage to another at a time
-_MOST_GROWTH = 16
-_NOT_ADDED = "found nothing to add"
+_FURTHER_GAIN = 0.6  # a round's further stages must cut the loss by this part of what its first did
+_STEP, _MOST_MOVES = 3, 4  # iterations that move from one stage to another at a time, and how often in a round
 
 
-def selector_round(context: Context) -> None:
-    job, state = context.job, context.state
-    if state.bank is not None and thaw_is_due(context, state.bank):
-        state.bank = thaw(context, state.bank)
-        _conclude(context, state.bank, THAWED)
-        return
-    work = effort(context, min(1.5 ** min(state.visits / job.stages, 20), _MOST_GROWTH))
-    restock(context, work)
-    bank = state.bank
-    assert bank is not None
-    value, spare = worth(context, bank), job.iterations - int(state.limits.sum())
-    adding = len(state.genomes) < job.stages and spare > 0 and (bank.verdicts(state.limits)[0] == 0).any()
-    if state.history[-1]["action"] == _NOT_ADDED and len(bank.ends):
-        adding = False
-    if adding:
-        stage, limit = len(state.genomes), min(job.stage_iterations, max(1, spare // (job.stages - len(state.genomes))))
-    elif len(bank.ends):
-        stage = bank.frozen + state.visits % len(bank.ends)
-        limit, state.visits = int(state.limits[stage]), state.visits + 1
-    else:  # nothing to learn from yet; the round still counts, so that a budget in evaluations ends
-        state.evaluations = int(min(state.evaluations + work.evaluations, job.evaluations))
-        _conclude(context, bank, "harvested")
-        return
-    context.doing = f"{'adding' if adding else 'rebreeding'} stage {stage + 1} of {job.stages}"
-    genome = _breed_stage(context, bank, value, stage, limit, work)
-    taken = _install(context, bank, value, stage, genome, limit)
-    _drop_useless(context, bank)
-    if adding and not (taken := taken and np.array_equal(state.genomes[-1], genome)):  # or was dropped at once
-        state.visits += 1  # try harder next time
-    _move_iterations(context, bank, value)
-    _conclude(context, bank, ("added" if taken else _NOT_ADDED) if adding else ("rebred" if taken else "kept"))
+@dataclass(frozen=True)
+class Bounds:
+    """On a cascade's stages, the sum of their limits, and the limit of each."""
+
+    stages: int
+    iterations: int
+    stage_iterations: int
+
+    def next_limit(self, limits: Array) -> int:
+        """A further stage's share of the iterations left; 0 if there is no room for it."""
+        places, spare = self.stages - len(limits), self.iterations - int(limits.sum())
+        return min(self.stage_iterations, max(1, spare // places)) if places > 0 and spare > 0 else 0
 
 
-def _breed_stage(context: Context, bank: Bank, value: Array, stage: int, limit: int, work: Effort) -> Array:
-    job, state, rng = context.job, context.state, context.rng("pools")
-    stuck, wrong = (value * stake for stake in bank.stakes(state.limits, stage))
-    costs, priority = np.c_[stuck, wrong, 0 * stuck], stuck + 1e-3 * wrong
-    pool, check = (Pool.sample(bank.patterns, costs, priority, size, rng) for size in (work.pool, 16 * work.pool))
-    own = state.genomes[stage : stage + 1]
-    fresh = threshold_genomes(job.space, rng, work.evaluations // 50)
-    parents = np.concatenate([own, state.elders, state.genomes, fresh])[: max(1, work.evaluations // 4)]
-    race = Race(context.code, job.space, pool, limit)
-    proposer = context.proposer(race, parents, focus(context, parents[0], limit, pool.patterns))
-    elite = breed(context, proposer, race, work.evaluations, work.batch).genomes()
-    context.remember(elite[:10])
-    winner, losses = settle(context, Race(context.code, job.space, check, limit), np.concatenate([own, elite[:12]]))
-    if stuck.any():
-        state.gain = float(state.gain + 1 - losses.min() / stuck.sum()) / 2
-    return winner
+@dataclass(frozen=True)
+class Stages:
+    """Rules with their limits and their ends on the bank's patterns, a row each."""
+
+    genomes: Array
+    limits: Array
+    ends: Array
+
+    def loss(self, values: Array) -> float:
+        return cascade_loss(self.ends, self.limits, values)
+
+    def corrects(self, more: int = 0) -> Array:
+        return np.asarray((self.ends > 0) & (self.ends <= (self.limits + more).astype(np.int16)[:, None]))
+
+    def with_stage(self, slot: int, genome: Array, limit: int, ends: Array) -> "Stages":
+        """The slot may be one past the last."""
+        columns = zip((self.genomes, self.limits, self.ends), (genome, limit, ends), strict=True)
+        return Stages(*(np.concatenate([old[:slot], [new], old[slot + 1 :]]) for old, new in columns))
+
+    def without(self, slot: int) -> "Stages":
+        return Stages(*(np.delete(column, slot, axis=0) for column in (self.genomes, self.limits, self.ends)))
 
 
-def _install(context: Context, bank: Bank, value: Array, stage: int, genome: Array, limit: int) -> bool:
-    """Put the rule in its place, if that lowers the loss on the whole bank."""
-    state, slot = context.state, stage - bank.frozen
-    if stage < len(state.genomes) and np.array_equal(genome, state.genomes[stage]):
-        return False
-    before, old = bank.loss(state.limits, value), bank.ends
-    bank.ends = np.concatenate([old[:slot], ends_of(context, genome[None], bank.patterns), old[slot + 1 :]])
-    limits = np.concatenate([state.limits[:stage], [limit], state.limits[stage + 1 :]])
-    if bank.loss(limits, value) >= before:
-        bank.ends = old
-        return False
-    state.genomes, state.limits = np.concatenate([state.genomes[:stage], [genome], state.genomes[stage + 1 :]]), limits
-    return True
+def select(snapshot: Snapshot, genomes: Array, ends: Array, bred_for: Array, bounds: Bounds) -> Snapshot:
+    """The cascade after these candidates have had their chance. `bred_for` has the stage that each was bred to be."""
+    frozen, values = snapshot.bank.frozen, snapshot.values()
+    stages = Stages(snapshot.genomes[frozen:], snapshot.limits[frozen:], snapshot.bank.sample.ends)
+    if frozen:
+        left = Bounds(bounds.stages - 1, bounds.iterations - int(snapshot.limits[0]), bounds.stage_iterations)
+        stages = _add(stages, genomes, ends, values, left)
+        stages = _swap(stages, genomes, ends, bred_for - 1, values)
+        if snapshot.bank.complete:  # or a stage may be needed for a required pattern that the bank has let go
+            stages = _drop_useless(stages)
+        stages = _move_iterations(stages, values, left)
+    else:
+        stages = _best_first_stage(stages, genomes, ends, snapshot.prices(0)[0])
+    return replace(
+        snapshot,
+        genomes=np.concatenate([snapshot.genomes[:frozen], stages.genomes]),
+        limits=np.concatenate([snapshot.limits[:frozen], stages.limits]),
+        bank=snapshot.bank.with_ends(stages.ends),
+    )
 
 
-def _drop_useless(context: Context, bank: Bank) -> None:
-    """Drop each stage that corrects nothing that the others miss."""
-    state = context.state
-    verdict, cover = bank.verdicts(state.limits)
-    for slot in reversed(range(len(bank.ends))):
-        ends, stage = bank.ends[slot], bank.frozen + slot
-        if not ((cover == 1) & (ends > 0) & (ends <= state.limits[stage])).any():
-            old, limits = bank.ends, np.delete(state.limits, stage)
-            bank.ends = np.delete(old, slot, axis=0)
-            without, fewer = bank.verdicts(limits)
-            if ((verdict > 0) & (without <= 0)).any():  # it shields a pattern from a later miscorrection
-                bank.ends = old
-            else:
-                state.genomes, state.limits = np.delete(state.genomes, stage, axis=0), limits
-                verdict, cover = without, fewer
+def _total(table: Array, values: Array) -> Array:
+    """`table @ values` without BLAS, whose threads would change the last digits, and spin on the workers' cores."""
+    return np.asarray(np.einsum("sp,p->s", table, values))
 
 
-def _move_iterations(context: Context, bank: Bank, value: Array) -> None:
+def _best_first_stage(present: Stages, genomes: Array, ends: Array, prices: Array) -> Stages:
+    genomes, ends = np.concatenate([present.genomes, genomes]), np.concatenate([present.ends, ends])
+    losses = _total(ends == 0, prices[:, IF_STUCK]) + _total(ends < 0, prices[:, IF_WRONG])
+    losses += _total(np.where(ends, np.abs(ends), present.limits[0]), prices[:, AN_ITERATION])
+    return Stages(genomes[[losses.argmin()]], present.limits, ends[[losses.argmin()]])
+
+
+def _add(stages: Stages, genomes: Array, ends: Array, values: Array, bounds: Bounds) -> Stages:
+    first_gain = 0.0
+    while len(genomes) and (limit := bounds.next_limit(stages.limits)):
+        verdict, cover = verdicts(stages.ends, stages.limits)
+        costs, stuck = values * cover_costs(cover) * (verdict >= 0), np.flatnonzero(verdict == 0)
+        corrects = (ends > 0) & (ends <= limit)
+        gains = _total(corrects, costs) * corrects[:, stuck].any(1)
+        for best in np.argsort(-gains, kind="stable"):  # the first that does not lose more by miscorrecting
+            longer = stages.with_stage(len(stages.limits), genomes[best], limit, ends[best])
+            if not gains[best] or (gain := 1 - longer.loss(values) / stages.loss(values)) > 0:
+                break
+        if not gains[best] or gain <= _FURTHER_GAIN * first_gain:
+            break
+        stages, first_gain = longer, first_gain or gain
+    return stages
+
+
+def _swap(stages: Stages, genomes: Array, ends: Array, bred_for: Array, values: Array) -> Stages:
+    """Each candidate tries the slot it was bred for, and the one whose stage would be missed least beside it."""
+    loss, changed = stages.loss(values), True
+    for genome, own, slot in zip(genomes, ends, bred_for, strict=True) if len(stages.limits) else ():
+        if changed:
+            corrects, changed = stages.corrects(), False
+            costs = values * cover_costs(verdicts(stages.ends, stages.limits)[1])
+        beside = costs * np.where((own > 0) & (own <= stages.limits.mean()), SPARE, 1)
+        weakest, before = int(_total(corrects, beside).argmin()), stages
+        for place in dict.fromkeys([slot if slot < len(stages.limits) else weakest, weakest]):
+            swapped = before.with_stage(place, genome, before.limits[place], own)
+            if (lower := swapped.loss(values)) < loss:
+                stages, loss, changed = swapped, lower, True
+    return stages
+
+
+def _drop_useless(stages: Stages) -> Stages:
+    """Drop each stage that corrects nothing that the others miss, unless it shields from a later miscorrection."""
+    verdict, cover = verdicts(stages.ends, stages.limits)
+    for slot in np.flatnonzero(~stages.corrects()[:, cover == 1].any(1))[::-1]:
+        fewer = stages.without(slot)
+        if not ((verdict > 0) & (verdicts(fewer.ends, fewer.limits)[0] <= 0)).any():
+            stages = fewer
+    return stages
+
+
+def _move_iterations(stages: Stages, values: Array, bounds: Bounds) -> Stages:
     """Move iterations from the stage that misses them least to the one that gains most."""
-    job, state = context.job, context.state
-    for _ in range(4 if len(bank.ends) > 1 else 0):
-        (gains, losses), limits = bank.margins(state.limits, value, _STEP), state.limits[bank.frozen :]
-        gains[limits + _STEP > job.stage_iterations], losses[limits <= _STEP] = 0, np.inf
-        moved = state.limits.copy()
-        moved[bank.frozen + gains.argmax()] += _STEP
+    for _ in range(_MOST_MOVES if len(stages.limits) > 1 else 0):
+        cover = verdicts(stages.ends, stages.limits)[1]
+        scarce = np.flatnonzero(cover <= 2)
+        few, costs = replace(stages, ends=stages.ends[:, scarce]), values[scarce] * cover_costs(cover[scarce])
+        now, limits = few.corrects(), stages.limits.copy()
+        gains = _total(few.corrects(_STEP) & ~now, costs) * (limits + _STEP <= bounds.stage_iterations)
+        losses = np.where(limits > _STEP, _total(now & ~few.corrects(-_STEP), costs) / SPARE, np.inf)
+        limits[gains.argmax()] += _STEP
         losses[gains.argmax()] = np.inf
-        if len(state.genomes) < job.stages or moved.sum() > job.iterations:
-            moved[bank.frozen + losses.argmin()] -= _STEP
+        if len(limits) < bounds.stages or limits.sum() > bounds.iterations:
+            limits[losses.argmin()] -= _STEP
             if gains.max() <= losses.min():
-                return
-        if not gains.max() or bank.loss(moved, value) >= bank.loss(state.limits, value):
-            return
-        state.limits = moved
-
-
-def _conclude(context: Context, bank: Bank, action: str) -> None:
-    job, state = context.job, context.state
-    figures = {"missing": missing(context, bank)} if job.guarantee else {}
-    if job.alphas and state.heat == 1:
-        figures["fer"] = float(probabilities(context)[0] @ rates(context, bank).rate)
-    left = figures.get("missing", 0)
-    state.offer(left)
-    state.reached = not job.alphas and left == 0 and bank.complete
-    if len(state.genomes) == job.stages or action == _NOT_ADDED:
-        bank.urgency += bank.verdicts(state.limits)[0] <= 0
-    context.end_round(action, figures)
+                break
+        moved = replace(stages, limits=limits)
+        if not gains.max() or moved.loss(values) >= stages.loss(values):
+            break
+        stages = moved
+    return stages

@@ -1,6 +1,6 @@
-"""The space that a search moves in: symmetric rules with their start options, as flat genomes."""
+"""Symmetric table rules with their start options, as genomes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,13 +8,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...codes._code import Code, graph_of
 from ...core._arrays import Array
 from ...core._errors import InputError
-from ...decoding._cascade import Cascade
+from ...core._jit import jit
+from ...decoding._patterns import Patterns
 from ...decoding._stage import START_CHECKS, START_VARIABLES, Stage, table_rule
 from ...decoding.table._lanes import Rules
 from ...decoding.table._logic import rule_terms
+from ...decoding.table._published import parallel_bit_flipping, tbfa1, tbfa2
+from ...decoding.table._reference import count_checks, stage_steps
 from ...decoding.table._rule import STATES, Rule, count_triples
+from ...decoding.table._sliced import run_grid
+from ._space import Mutation, signed_ends
+
+_NICHE = 0.2  # of the genes: good rules lie in many separate basins
+_LAST_MUTATION, _MOST_MUTATIONS, _MOST_DRAWS = 0.4, 9, 24  # a child's changes are geometric, with this chance to end
+_NOVELTY = 0.15  # the odds of a value that no parent has, against 1 for a value that all have
+_FOCUS_PATTERNS, _FOCUS_ITERATIONS, _UNVISITED_FOCUS = 4, 8, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +64,80 @@ class Space:
         distance = np.abs(genomes[..., None].astype(int) - np.arange(4))
         return np.asarray(np.where(self.allowed, distance, 4).argmin(-1), np.uint8)
 
-    def _cascade(self, genomes: Array, limits: Array, name: str = "cascade") -> Cascade:
-        return Cascade([self.stage(genome, limit) for genome, limit in zip(genomes, limits, strict=True)], name)
 
-    def _rules(self, genomes: Array, limit: int) -> Rules:
+class TableSpace(Space):
+    """`Space` with the rest of `RuleSpace`."""
+
+    iteration_slope = 0.0
+
+    @property
+    def identity(self) -> Space:
+        return Space(self.gamma, self.allowed)
+
+    @property
+    def meanings(self) -> list[Sequence[str]]:
+        return [*[STATES] * (len(self.allowed) - 2), START_VARIABLES, START_CHECKS]
+
+    @property
+    def niche(self) -> int:
+        return round(_NICHE * len(self.allowed))
+
+    def published(self) -> Array:
+        rules = [tbfa1(), tbfa2()] if self.gamma == 3 else []
+        return np.array([self.genome(Stage(rule)) for rule in (*rules, parallel_bit_flipping(self.gamma))])
+
+    def seeds(self, rng: np.random.Generator, count: int) -> Array:
+        """Rules that weigh up a node's checks, and move it further the higher the sum."""
+        n_up, n_un, n_sp = count_triples(self.gamma).T
+        n_sn = self.gamma - n_up - n_un - n_sp
+        newly_unsatisfied, newly_satisfied = rng.uniform([[0.5], [-0.4]], [[1.3], [0.4]], (count, 2, 2, 1)).swapaxes(
+            0, 2
+        )
+        pressure = (n_up + newly_unsatisfied * n_un + newly_satisfied * n_sn) / self.gamma  # [state, rule, cell]
+        first = np.stack([rng.uniform(0.25, 0.7, count), rng.uniform(0.1, 0.5, count)])[..., None]
+        thresholds = np.concatenate([first, rng.uniform(0, 0.35, (2, count, 2))], axis=2).cumsum(2)
+        cells = (pressure[..., None] > thresholds[:, :, None]).sum(3)
+        return self._nearest(np.concatenate([*cells, rng.random((count, 2)) < 0.2], axis=1))
+
+    def focus(self, code: Code, genome: Array, failing: Patterns) -> Array:
+        """A cell counts more the more often the decoding of the first few patterns visits it."""
+        stage, checks = self.stage(genome, _FOCUS_ITERATIONS), graph_of(code).checks.reshape(code.n, self.gamma)
+        visits = np.zeros((len(STATES), *[self.gamma + 1] * 3))
+        for word in failing.between(0, _FOCUS_PATTERNS).words(code.n):
+            for step in stage_steps(code, stage, word):
+                cells = step.states, *count_checks(checks, step.unsatisfied, step.new)
+                visits[cells] += 1  # once an iteration, however many nodes are there
+        by_gene = (visits[:2] + visits[:1:-1])[:, *count_triples(self.gamma).T].ravel()
+        return np.append(_UNVISITED_FOCUS + np.minimum(by_gene / _FOCUS_PATTERNS, 1), [1, 1])
+
+    def mutation(self, parents: Array, focus: Array) -> Mutation:
+        """It favours the genes in focus, and the values that many parents have."""
+        common = (parents[:, :, None] == np.arange(len(STATES))).mean(0)
+        odds = (self.allowed * focus[:, None] * np.sqrt(common + _NOVELTY**2)).cumsum()
+
+        def mutate(children: Array, rng: np.random.Generator) -> None:
+            wanted = np.minimum(rng.geometric(_LAST_MUTATION, len(children)), _MOST_MUTATIONS)
+            _mutate(children, wanted, rng.random((len(children), _MOST_DRAWS)), odds)
+
+        return mutate
+
+    def ends(self, code: Code, genomes: Array, limit: int, patterns: Patterns) -> Array:
         limits = np.full(len(genomes), limit, np.int32)
-        return Rules(rule_terms(self.gamma, _cells(genomes)), limits, genomes[:, -2].copy(), genomes[:, -1].copy())
+        rules = Rules(rule_terms(self.gamma, _cells(genomes)), limits, genomes[:, -2].copy(), genomes[:, -1].copy())
+        return signed_ends(*run_grid(code, rules, patterns))
+
+
+@jit
+def _mutate(children: Array, wanted: Array, draws: Array, odds: Array) -> None:
+    """Give each child so many (gene, value) changes, drawn by their cumulative odds."""
+    for row in range(len(children)):
+        parent, changes = children[row].copy(), 0
+        for draw in draws[row]:
+            gene, value = divmod(np.searchsorted(odds, draw * odds[-1], "right"), 4)
+            if parent[gene] != value:
+                children[row, gene], changes = value, changes + 1
+                if changes == wanted[row]:
+                    break
 
 
 def _cells(genomes: Array) -> Array:
@@ -66,7 +145,7 @@ def _cells(genomes: Array) -> Array:
     return np.concatenate([half, 3 - half[:, ::-1]], axis=1)
 
 
-def space_of(gamma: int, rule: Mapping[str, Any]) -> Space:
+def table_space(gamma: int, rule: Mapping[str, Any]) -> TableSpace:
     """The space that the `[rule]` table of a job leaves."""
     triples = count_triples(gamma)
     cells = np.ones((2, len(triples), 4), bool)
@@ -82,7 +161,7 @@ def space_of(gamma: int, rule: Mapping[str, Any]) -> Space:
         [value in rule.get(key, values) for value in values] + [False, False]
         for key, values in (("start_variables", START_VARIABLES), ("start_checks", START_CHECKS))
     ]
-    space = Space(gamma, np.concatenate([cells.reshape(-1, 4), starts]))
+    space = TableSpace(gamma, np.concatenate([cells.reshape(-1, 4), starts]))
     if not space.allowed.any(1).all():
         raise InputError(f"rule.cells: no next state is left for {space.names[space.allowed.any(1).argmin()]}")
     return space

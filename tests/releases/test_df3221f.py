@@ -62,3 +62,23 @@ def test_the_same_call_gives_the_stored_result(name, tmp_path):
     before = (folder / "decoder.json").read_bytes()
     assert CALLS[name](folder).decoder == load_decoder(RELEASE / "runs" / name)
     assert (folder / "decoder.json").read_bytes() == before
+
+
+@pytest.mark.parametrize(("name", "evaluations"), [("finished", 1300), ("killed", 1000), ("optuna", 40)])
+def test_a_cascade_goes_on_from_the_stages_that_it_had(name, evaluations, tmp_path):
+    folder, seen = copy_of(name, tmp_path), []
+    stored, status = load_decoder(folder), run_status(folder)
+    found = CALLS[name](folder, evaluations, progress=lambda line: seen.append(load_decoder(folder)))
+    assert seen[0] == stored
+    assert found.evaluations == evaluations
+    assert found.decoder.stages[0] == stored.stages[0]
+    assert len(found.decoder.stages) > len(stored.stages)
+    assert run_status(folder)["history"][: len(status["history"])] == status["history"]
+
+
+@pytest.mark.parametrize("name", ["traps", "objective", "pareto"])
+def test_a_single_rule_is_extended_and_gets_no_worse(name, tmp_path):
+    folder = copy_of(name, tmp_path)
+    before, found = CALLS[name](folder), CALLS[name](folder, 70)
+    assert found.evaluations == 70
+    assert found.points[0].low < before.points[0].high if name == "pareto" else found.loss <= before.loss

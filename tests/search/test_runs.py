@@ -13,8 +13,9 @@ from tbfsearch import InputError, certify, fer, load_decoder, run_search, run_st
 from tbfsearch.codes._quasi_cyclic import expand
 from tbfsearch.decoding.table._rule import STATES, count_triples
 from tbfsearch.executors._folder import claim_folder
-from tbfsearch.search import _context
-from tbfsearch.search.selection import _selector, _stock, _thaw
+from tbfsearch.search.jobs import _log
+from tbfsearch.search.selection import _selector, _supply
+from tbfsearch.search.selection._snapshot import Room
 
 QUICK = {
     "code": "tanner155",
@@ -53,11 +54,11 @@ def test_a_larger_budget_ends_where_one_long_run_does(run, tmp_path):
 
 
 def test_interrupted_again_and_again_it_ends_with_the_same_decoder(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(_context, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(_log, "CHECKPOINT_SECONDS", 0)
     rng, found, stops = np.random.default_rng(0), None, 0
 
     def stop_soon(line):
-        if rng.random() < 0.02:
+        if stops < 8 and rng.random() < 0.1:
             raise KeyboardInterrupt
 
     while found is None:
@@ -87,10 +88,10 @@ def test_status_shows_a_finished_run(run):
     assert "tbfa2" in tbf("status", run.path.parent).out
 
 
-@pytest.mark.parametrize("capacity", [None, 300])
+@pytest.mark.parametrize("capacity", [None, 60])
 def test_a_guarantee_is_reached_and_ends_the_search(capacity, tmp_path, monkeypatch):
     if capacity:  # too small for all failing orbits, so the bank must be filled more than once
-        monkeypatch.setattr(_stock, "capacity", lambda context: capacity)
+        monkeypatch.setattr(_supply, "REQUIRED_ROOM", Room(capacity, capacity))
     job = {"code": "tanner155", "cascade": {"stages": 30, "first_stage_rounds": 1}, "proposer": {"round": 1500}}
     found = run_search(job, out=tmp_path, guarantee=5 if capacity else 4, evaluations=10**5)
     assert found.evaluations < 10**5
@@ -98,20 +99,34 @@ def test_a_guarantee_is_reached_and_ends_the_search(capacity, tmp_path, monkeypa
     assert found.certificate.guaranteed == len(found.certificate.weights)
 
 
-def test_sorting_the_stages_thaws_them_and_keeps_the_guarantee(tmp_path, monkeypatch):
-    monkeypatch.setattr(_thaw, "EVERY", 1)
-    monkeypatch.setattr(_stock, "capacity", lambda context: 500)
-    monkeypatch.setattr(_thaw, "capacity", lambda context: 500)
-    found = run_search(QUICK, out=tmp_path, guarantee=4, evaluations=5000)
+def test_a_guarantee_beside_alpha_is_kept(tmp_path):
+    assert run_search(QUICK, out=tmp_path, guarantee=4, evaluations=5000).certificate.guaranteed == 4
+
+
+def test_the_training_fer_estimates_the_fer_though_miscorrections_cost_more(tmp_path):
+    x, y = (np.kron(*(np.roll(np.eye(6, dtype=int), s, 1) for s in shifts)) for shifts in ((1, 0), (0, 1)))
+    bb72 = np.c_[x @ x @ x + y + y @ y, y @ y @ y + x + x @ x]
+    found = run_search(code=bb72, out=tmp_path, alpha=0.01, stages=2, evaluations=600)
     history = run_status(tmp_path)["history"]
-    sorted_at = [entry["action"] for entry in history].index(_thaw.THAWED)
-    assert history[sorted_at]["fer"] == pytest.approx(history[sorted_at - 1]["fer"], rel=0.5)
-    assert found.certificate.guaranteed == 4
+    first, whole = fer(bb72, [found.decoder.stages[0], found.decoder], 0.01, errors=400, method="stratified")
+    assert [entry["fer"] for entry in history if entry["action"] == "first stage"][-1] == pytest.approx(
+        first.fer, rel=0.3
+    )
+    assert history[-1]["fer"] == pytest.approx(whole.fer, rel=0.3)
+
+
+def test_islands_belong_to_the_job_and_one_round_can_add_several_stages(tmp_path):
+    job = QUICK | {"cascade": {"stages": 12, "first_stage_rounds": 1}, "proposer": {"round": 3000, "islands": 6}}
+    run_search(job, out=tmp_path, evaluations=7000)
+    stages = [entry["stages"] for entry in run_status(tmp_path)["history"]]
+    assert np.diff(stages).max() > 1
+    with pytest.raises(InputError, match="islands is 6 there and 5 here"):
+        run_search(job, out=tmp_path, islands=5)
 
 
 def test_one_rule_keeps_a_guarantee_while_its_fer_falls(tmp_path):
     job = {"code": "tanner155", "proposer": {"round": 2000}}
-    found = run_search(job, out=tmp_path, alpha=[0.02, 0.03], guarantee=3, stages=1, evaluations=2500)
+    found = run_search(job, out=tmp_path, alpha=[0.02, 0.03], guarantee=3, stages=1, evaluations=6000)
     assert found.certificate.guaranteed == 3
     assert found.points[0].high < found.points[2].low
 
@@ -127,7 +142,7 @@ def test_a_space_of_one_rule_ends_early_with_its_failing_orbits_counted(tmp_path
     job = {"code": "tanner155", "rule": {"cells": cells_of(load_decoder("tbfa1").stages[0])}}
     job["rule"] |= {"start_variables": "strong", "start_checks": "previous"}
     found = run_search(
-        job | {"cascade": {"stages": 1, "first_stage_rounds": 1}}, out=tmp_path, guarantee=4, evaluations=99
+        job | {"cascade": {"stages": 1, "first_stage_rounds": 1}}, out=tmp_path, guarantee=4, evaluations=99, islands=1
     )
     assert [entry["missing"] for entry in run_status(tmp_path)["history"]] == [9] * 4
     assert (found.evaluations, found.certificate.guaranteed) == (4, 3)
@@ -244,7 +259,7 @@ def test_equal_rules_are_not_evaluated_twice(tmp_path):
     [
         ({"objective": lambda code, stage: float("nan")}, "objective: it returned nan"),
         ({"objective": strength, "stages": 3}, "your objective scores single rules"),
-        ({"code": random_code(np.random.default_rng(0), 20, 12, 9)}, "column weight 9"),
+        ({"code": random_code(np.random.default_rng(0), 20, 12, 9), "rule": "table"}, "column weight 9"),
         ({"code": None}, "code: is missing"),
     ],
 )
@@ -253,13 +268,10 @@ def test_bad_arguments_are_named(options, message, tmp_path):
         run_search(**{"out": tmp_path, "code": "tanner155", "evaluations": 10} | options)
 
 
-def test_a_new_stage_that_is_dropped_at_once_gives_the_turn_to_the_others(tmp_path, monkeypatch):
-    def drop_the_third(context, bank):
-        state = context.state
-        state.genomes, state.limits, bank.ends = state.genomes[:2], state.limits[:2], bank.ends[:1]
-
-    monkeypatch.setattr(_selector, "_drop_useless", drop_the_third)
-    run_search(QUICK, out=tmp_path, evaluations=3000)
+def test_when_no_new_stage_is_found_the_others_get_their_turn(tmp_path, monkeypatch):
+    add = _selector._add
+    monkeypatch.setattr(_selector, "_add", lambda stages, *rest: stages if len(stages.limits) else add(stages, *rest))
+    run_search(QUICK, out=tmp_path, evaluations=4000)
     actions = [entry["action"] for entry in run_status(tmp_path)["history"]]
-    assert actions.count("added") == 1
-    assert {"rebred", "kept"} & set(actions)
+    assert actions[2:4] == ["added", "found nothing to add"]
+    assert actions[4] in ("rebred", "kept")

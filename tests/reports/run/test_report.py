@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from helpers import tbf
 from tbfsearch import Cascade, fer, load_code, load_decoder, report, run_search
+from tbfsearch.evaluators._curve import measure_curve
 from tbfsearch.executors._folder import claim_folder, read_run
 from tbfsearch.executors._threads import Threads
 from tbfsearch.reports import _page
-from tbfsearch.reports._measure import measure_curve
 
 NAME = "=<b>$\\x{$&"
 

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from helpers import tbf
-from tbfsearch import InputError, load_code, load_decoder, save_code
+from tbfsearch import InputError, load_code, save_code
 from tbfsearch.decoding._load import SHIPPED
 from tbfsearch.search.jobs._job import load_job
-from tbfsearch.search.spaces._table import space_of
 
 JOB = 'format = 1\ncode = "tanner155"\n\n[objective]\nalpha = [0.01, 0.02]\n\n[budget]\nevaluations = 1e4\n'
 
@@ -79,17 +78,3 @@ def test_a_bad_job_is_named_before_any_work(text, message, tmp_path):
 def test_an_unknown_job_gets_the_nearest_name():
     with pytest.raises(InputError, match="did you mean 'demo'"):
         load_job("dem", None, {})
-
-
-@pytest.mark.parametrize("gamma", [2, 3, 8])
-def test_genomes_are_symmetric_stages_and_back(gamma):
-    space = space_of(gamma, {})
-    for genome in space.random(np.random.default_rng(gamma), 5):
-        assert space.stage(genome).rule.symmetric
-        assert np.array_equal(space.genome(space.stage(genome)), genome)
-
-
-def test_weight_three_has_forty_cells_and_holds_the_published_rules():
-    space, stage = space_of(3, {}), load_decoder("tbfa2").stages[0]
-    assert len(space.names) == 40 + 2
-    assert space.stage(space.genome(stage)) == stage

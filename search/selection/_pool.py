@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core._arrays import Array
-from ..decoding._patterns import Patterns
+from ...core._arrays import Array
+from ...decoding._patterns import Patterns
 
-# The columns of a pool's costs.
+# The columns of prices.
 IF_STUCK, IF_WRONG, AN_ITERATION = range(3)
 
 
@@ -21,28 +21,24 @@ class Pool:
     """
 
     patterns: Patterns
-    costs: Array  # (patterns, 3)
+    prices: Array  # (patterns, 3)
     priority: Array
     ranks: Array
 
     @classmethod
-    def sample(cls, patterns: Patterns, costs: Array, priority: Array, size: int, rng: np.random.Generator) -> "Pool":
+    def sample(cls, patterns: Patterns, prices: Array, priority: Array, size: int, rng: np.random.Generator) -> "Pool":
         kept, ranks = draw(priority, size, rng)
-        return cls(patterns.take(kept), costs[kept], priority[kept], ranks)
+        return cls(patterns.take(kept), prices[kept], priority[kept], ranks)
 
     def __len__(self) -> int:
         return len(self.patterns)
 
-    def chances(self, first: int) -> Array:
-        """The chance that each of the `first` patterns had of being among them."""
-        return np.asarray(self.priority[:first] / np.maximum(self.priority[:first], self.ranks[first]))
-
 
 def draw(priority: Array, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The rows of a pool of at most `size` patterns, in its order, and its `ranks`."""
+    """The rows of a priority sample of at most `size`, in its order, and its `ranks`."""
     useful = np.flatnonzero(priority > 0)
     ranks = priority[useful] / (1 - rng.random(len(useful)))
     top = np.flatnonzero(ranks >= np.partition(ranks, -size - 1)[-size - 1]) if len(ranks) > size else None
-    order = np.argsort(-ranks, kind="stable") if top is None else top[np.argsort(-ranks[top], kind="stable")]
+    order = np.argsort(-ranks) if top is None else top[np.argsort(-ranks[top])]
     kept = useful[order[:size]]
     return kept, np.append(ranks[order], 0)[: len(kept) + 1]

@@ -1,0 +1,112 @@
+"""A running search's clock, its progress line, and the upkeep of its folder.
+
+A search is a pure function of its job. It resumes from the last checkpoint, a `State` between two rounds, by doing the
+later rounds again; the journal holds the results of their tasks, so that takes little time.
+"""
+
+import functools
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...decoding._cascade import Cascade
+from ...decoding._stage import Stage
+from ...executors._journal import Journaled
+from ._job import Job
+from ._state import State, write_checkpoint
+from ._store import DECODER, HISTORY, STATUS, read_json, write_json
+
+CHECKPOINT_SECONDS, STATUS_SECONDS = 20.0, 5.0
+
+
+class OutOfTime(Exception):
+    """The budget ended during a step that is of no use unfinished."""
+
+
+def finished_before(job: Job, folder: Path) -> bool:
+    """Whether an earlier process has reached the goal, or used up this budget."""
+    status = read_json(folder / STATUS)
+    evaluations = status.get("evaluations", 0) if status.get("searched") else 0
+    return bool(status.get("reached") or evaluations >= job.evaluations or status.get("seconds", 0) >= job.seconds)
+
+
+class RunLog:
+    def __init__(
+        self, job: Job, folder: Path, journal: Journaled, progress: Callable[[str], None], state: State
+    ) -> None:
+        self._job, self._folder, self._journal, self._progress, self._state = job, folder, journal, progress, state
+        self._stored = read_json(folder / STATUS)
+        self._began = time.monotonic() - float(self._stored.get("seconds", 0.0))
+        self._checkpointed = self._written = time.monotonic()
+        self.earlier_history = read_json(folder / HISTORY).get("rounds", [])
+        self._stage = functools.lru_cache(maxsize=2 * job.stages)(self._make_stage)
+        self._published: list[Stage] = []
+        if not (folder / DECODER).exists():
+            self._publish()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def out_of_time(self) -> bool:
+        return self.seconds >= self._job.seconds
+
+    def spent(self, evaluations: int) -> float:
+        """The part of the budget that is gone."""
+        return max(self.seconds / self._job.seconds, evaluations / self._job.evaluations)
+
+    def show(self, doing: str, evaluations: int = 0, state: State | None = None) -> None:
+        """Call it often: it also records the time spent. `evaluations` come on top of those of the latest `state`."""
+        self._state = state or self._state
+        evaluations += self._state.evaluations
+        latest = self._state.history[-1] if self._state.history else {}
+        figures = [f"training FER {latest['fer']:.1e}"] if latest.get("fer") else []
+        figures += [f"{latest['missing']:,.0f} orbits to go"] if latest.get("missing") else []
+        self._progress(
+            " | ".join([f"{min(self.spent(evaluations), 1):.0%}", doing, *figures, f"{evaluations:,} rules scored"])
+        )
+        if time.monotonic() - self._written >= STATUS_SECONDS:
+            self.write_status(self._state)
+
+    def record(self, state: State, action: str, figures: Mapping[str, float | None]) -> State:
+        """The state with one more line of history. Its best cascade is published."""
+        line = len(state.history)
+        seconds = self.earlier_history[line]["seconds"] if line < len(self.earlier_history) else round(self.seconds, 2)
+        entry = {"round": state.round, "seconds": seconds, "evaluations": state.evaluations, "action": action}
+        self._state = replace(state, history=[*state.history, entry | {"stages": len(state.genomes), **figures}])
+        if self._caught_up():
+            self._publish()
+        return self._state
+
+    def checkpoint(self, state: State, at_once: bool) -> None:
+        """A round that the budget cut short is not checkpointed: a larger budget finishes it."""
+        due = at_once or time.monotonic() - self._checkpointed >= CHECKPOINT_SECONDS
+        if due and self.spent(state.evaluations) < 1:
+            write_checkpoint(self._folder, state)
+            self._journal.clear()
+            self._checkpointed = time.monotonic()
+
+    def write_status(self, state: State, searched: bool = False) -> None:
+        self._state, self._written = state, time.monotonic()
+        status = {**self._stored, "seconds": self.seconds, "searched": searched}
+        if self._caught_up():
+            status |= {"evaluations": state.evaluations, "rounds": state.round, "reached": state.reached and searched}
+            write_json(self._folder / HISTORY, {"rounds": state.history})
+            self._publish()
+        write_json(self._folder / STATUS, status | {"budget": self._job.document.get("budget", {})})
+
+    def _caught_up(self) -> bool:
+        """While a resumed search redoes old rounds, the folder already holds something newer."""
+        return bool(self._state.evaluations >= self._stored.get("evaluations", 0))
+
+    def _make_stage(self, genome: bytes, limit: int) -> Stage:
+        return self._job.space.stage(np.frombuffer(genome, np.uint8), limit)
+
+    def _publish(self) -> None:
+        best = zip(self._state.best_genomes, self._state.best_limits.tolist(), strict=True)
+        if (stages := [self._stage(genome.tobytes(), limit) for genome, limit in best]) != self._published:
+            Cascade(stages, self._job.name).save(self._folder / DECODER)
+            self._published = stages

@@ -1,0 +1,283 @@
+"""Energy rules as genomes: a gene for each of a rule's numbers, counted up from the least that it may be."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...codes._code import Code, graph_of
+from ...core._arrays import Array
+from ...core._errors import InputError
+from ...decoding._patterns import Patterns
+from ...decoding._stage import Stage
+from ...decoding.energy._classes import node_classes
+from ...decoding.energy._rule import ZONES, EnergyRule, NodeClass
+from ...decoding.energy._sliced import Rules, run_grid
+from ._space import Mutation, signed_ends
+
+# The checks may add up to ±_CHECK_RANGE and the bias takes the rest of a signed byte, so that no genome can overflow.
+_CHECK_RANGE, _CHECK_FLOOR, _BIAS_MARGIN = 96, 48, 16
+_UNIT = 4  # an unsatisfied check in a seed, if the column weights leave room for it
+_SLACKS = 4
+_NICHE = 0.15  # of the genes
+_STEPS, _STEP_ODDS = (1, 2, 4), (0.55, 0.3, 0.15)
+_LAST_MUTATION, _MOST_MUTATIONS = 0.45, 6  # a child's changes are geometric, with this chance to end
+_NO_CEILING = 100  # unsatisfied checks
+_SCALARS = ("lowest", "highest", "near", "far", "start")
+
+Numbers = dict[str, Array]  # the keys of energy rules, with a row for each rule
+
+
+@dataclass(frozen=True)
+class EnergySpace:
+    """Rules with `memory_size` values of memory, and a class for each (column weight, columns) in `classes`.
+
+    A satisfied check that was satisfied before adds nothing to the energy, since the bias can stand in for that.
+    """
+
+    classes: tuple[tuple[int, tuple[int, int] | None], ...]
+    memory_size: int
+    local: bool
+
+    iteration_slope = 0.25
+
+    @cached_property
+    def _weights(self) -> Array:
+        return np.array([weight for weight, _ in self.classes])
+
+    @cached_property
+    def _unit(self) -> int:
+        return int(np.clip(2 * _CHECK_RANGE // 3 // max(self._weights.max(), 1), 1, _UNIT))
+
+    @cached_property
+    def _ranges(self) -> dict[str, tuple[Array, Array]]:
+        """The least and the greatest value of each number that is a gene, in the shape of its key."""
+        unit, heaviest, size = self._unit, max(int(self._weights.max()), 1), self.memory_size
+        top, dip = min(2 * unit, _CHECK_RANGE // heaviest), min(unit, _CHECK_FLOOR // heaviest)
+        least_bias = np.maximum(-unit * self._weights - _BIAS_MARGIN, dip * self._weights - 128)[:, None, None]
+        thresholds = (), -2 * _BIAS_MARGIN, min(unit * heaviest + _BIAS_MARGIN, _CHECK_RANGE)
+        ranges: dict[str, tuple[tuple[int, ...], ArrayLike, ArrayLike]] = {
+            "checks": ((3,), [-dip, 0, 0], [unit, top, top]),
+            "bias": ((len(self.classes), size, 2), least_bias, _BIAS_MARGIN),
+            "lowest": thresholds,
+            **({} if self.local else {"highest": thresholds, "slack": ((_SLACKS,), 0, 4 * unit)}),
+            "near": ((), 1, 4 * unit),
+            "far": ((), 1, 4 * unit),
+            "start": ((), 0, size - 1),
+            "next": ((size, ZONES), 0, size - 1),
+        }
+        return {
+            key: (np.broadcast_to(low, shape), np.broadcast_to(high, shape))
+            for key, (shape, low, high) in ranges.items()
+        }
+
+    @cached_property
+    def _bounds(self) -> tuple[Array, Array]:
+        low, high = (np.concatenate([bounds[side].ravel() for bounds in self._ranges.values()]) for side in (0, 1))
+        return low, high
+
+    @cached_property
+    def _genes(self) -> Numbers:
+        """The index of each number's gene, in the shape of its key."""
+        ends = np.cumsum([low.size for low, _ in self._ranges.values()])
+        items = zip(self._ranges.items(), ends, strict=True)
+        return {key: np.arange(end - low.size, end).reshape(low.shape) for (key, (low, _)), end in items}
+
+    @cached_property
+    def allowed(self) -> Array:
+        low, high = self._bounds
+        return np.asarray(np.arange((high - low).max() + 1) <= (high - low)[:, None])
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Such as "checks[3]", "near", or "bias[0][1][0]" for class 0, memory 1 and the received value."""
+        return [
+            key + "".join(f"[{i + (key == 'checks')}]" for i in index)
+            for key, genes in self._genes.items()
+            for index in np.ndindex(genes.shape)
+        ]
+
+    @property
+    def identity(self) -> object:
+        return "energy", self.classes, self.memory_size, self.local, self._bounds
+
+    @property
+    def meanings(self) -> list[range]:
+        return [range(low, high + 1) for low, high in np.transpose(self._bounds).tolist()]
+
+    @property
+    def niche(self) -> int:
+        return round(_NICHE * len(self.allowed))
+
+    def stage(self, genome: ArrayLike, max_iterations: int = 30) -> Stage:
+        keys = {key: rows[0].tolist() for key, rows in self._numbers(np.asarray(genome)[None]).items()}
+        classes = zip(keys.pop("bias"), self.classes, strict=True)
+        entries = [{"weight": weight, "columns": columns, "bias": bias} for bias, (weight, columns) in classes]
+        return Stage(EnergyRule(classes=entries, **keys), int(max_iterations))
+
+    def genome(self, stage: Stage) -> Array:
+        rule = stage.rule
+        if not isinstance(rule, EnergyRule) or rule.memory_size != self.memory_size:
+            raise InputError(f"stage: it is no energy rule with {self.memory_size} values of memory, as the job's are")
+        biases = []
+        for weight, columns in self.classes:
+            matching = [
+                each for each in rule.classes if each.weight in (None, weight) and each.columns in (None, columns)
+            ]
+            if not matching:
+                raise InputError(f"stage: its rule has no class for column weight {weight} in columns {columns}")
+            biases.append(np.add(matching[0].bias, weight * rule.checks[0]))
+        numbers = {key: getattr(rule, key) for key in (*_SCALARS, "next")}
+        numbers |= {
+            "checks": np.subtract(rule.checks, rule.checks[0]),
+            "bias": biases,
+            "slack": np.resize(rule.slack, _SLACKS),
+        }
+        return np.asarray(self._nearest({key: np.array([value]) for key, value in numbers.items()})[0])
+
+    def random(self, rng: np.random.Generator, count: int) -> Array:
+        low, high = self._bounds
+        return rng.integers(high - low + 1, size=(count, len(low))).astype(np.uint8)
+
+    def published(self) -> Array:
+        """Gradient descent with momentum (Savin, 2021), as far as the memory reaches."""
+        lightest = max(self._weights.min(), 1)
+        channel, momentum, one = max(0.5, lightest / 2 - 1), max(1, lightest / 2), np.ones(1, int)
+        return self._with_momentum(
+            channel * one, momentum * one, one / 2, 0 * one, _NO_CEILING * one, one * self.memory_size - 1
+        )
+
+    def seeds(self, rng: np.random.Generator, count: int) -> Array:
+        """The same with random settings; in half of them, a node that nearly flips is readier to the next time."""
+        typical = float(np.median(self._weights))
+        channel, momentum = rng.uniform(0, 0.45 * typical, count), rng.uniform(0.2, 0.75 * typical, count)
+        lowest = rng.uniform(-0.3, 0.25, count) * typical
+        highest = np.where(rng.random(count) < 0.3, _NO_CEILING, lowest + rng.uniform(0, 0.6, count) * typical)
+        rest = rng.integers(self.memory_size if self.memory_size == 2 else self.memory_size - 1, size=count) + (
+            self.memory_size > 2
+        )
+        genomes = self._with_momentum(channel, momentum, rng.uniform(0, 1, count), lowest, highest, rest)
+        numbers = self._numbers(genomes)
+        numbers["slack"] = rng.integers(self._unit + 1, size=(count, _SLACKS)) * (rng.random((count, _SLACKS)) < 0.5)
+        numbers["checks"][:, 1:3] += rng.integers(-1, 2, (count, 2))
+        numbers["near"], numbers["far"] = rng.integers(1, 2 * self._unit, (2, count))
+        numbers["bias"] += rng.integers(-1, 2, (count, len(self.classes), 1, 1)) * (len(self.classes) > 1)
+        return self._nearest(numbers)
+
+    def _with_momentum(
+        self, channel: Array, momentum: Array, fading: Array, lowest: Array, highest: Array, rest: Array
+    ) -> Array:
+        """The first five count in unsatisfied checks. A flip sets the memory to 0, from where it climbs to `rest`.
+
+        Below that it holds the node back, by a `momentum` that is `fading`. Above, it urges the node on, and only a
+        node that nearly flips gets there.
+        """
+        unit, memory, rest = self._unit, np.arange(self.memory_size), rest[:, None]
+        held = momentum[:, None] * (1 - fading[:, None] * memory / np.maximum(rest, 1))
+        by_memory = np.where(memory < rest, -held, (memory - rest) / np.maximum(self.memory_size - 1 - rest, 1))
+        by_value = channel[:, None] * [-0.5, 0.5]
+        bias = by_memory[:, None, :, None] + by_value[:, None, None] - self._weights[:, None, None] / 2
+        calm, ones = memory + np.sign(rest - memory), np.ones(len(rest))
+        nearly = np.broadcast_to(np.minimum(memory + 1, self.memory_size - 1), calm.shape)
+        return self._nearest(
+            {
+                "checks": np.outer(ones, [0, 0, unit, unit]),
+                "bias": unit * bias,
+                "slack": np.zeros((len(rest), _SLACKS)),
+                "lowest": unit * lowest,
+                "highest": unit * highest,
+                "near": ones,
+                "far": ones,
+                "start": rest[:, 0],
+                "next": np.stack([calm, nearly, 0 * calm, 0 * calm], axis=2),
+            }
+        )
+
+    def focus(self, code: Code, genome: Array, failing: Patterns) -> Array:
+        """Every number takes part in every iteration."""
+        return np.ones(len(genome))
+
+    def mutation(self, parents: Array, focus: Array) -> Mutation:
+        """A step up or down on one number, or on a row or column of the bias; or another value of the memory."""
+        (low, high), (moves, odds) = self._bounds, self._moves
+        memories = np.append(self._genes["next"], self._genes["start"])
+
+        def mutate(children: Array, rng: np.random.Generator) -> None:
+            shape = len(children), _MOST_MUTATIONS
+            steps = rng.choice(_STEPS, shape, p=_STEP_ODDS) * rng.choice([-1, 1], shape)
+            steps *= np.arange(_MOST_MUTATIONS) < rng.geometric(_LAST_MUTATION, (len(children), 1))
+            changes = (moves[rng.choice(len(moves), shape, p=odds)] * steps[..., None]).sum(1)
+            moved = np.clip(children + changes, 0, high - low)
+            others = children[:, memories] + rng.integers(1, self.memory_size, (len(children), len(memories)))
+            moved[:, memories] = np.where(changes[:, memories], others % self.memory_size, children[:, memories])
+            children[:] = moved
+
+        return mutate
+
+    @cached_property
+    def _moves(self) -> tuple[Array, Array]:
+        """A row of 0s and 1s for each set of genes that move together, and the odds of each."""
+        genes, bias = self._genes, self._genes["bias"]
+        levels = [genes[key] for key in ("lowest", "highest") if key in genes]
+        kinds = [
+            (3, bias.reshape(-1, 1)),
+            (1, bias.reshape(-1, 2)),  # a memory of one class
+            (1, bias.swapaxes(1, 2).reshape(-1, self.memory_size)),  # a value of one class
+            (1, bias.swapaxes(0, 1).reshape(self.memory_size, -1)),  # a memory of all classes
+            (0.5, bias.reshape(-1, 2).T),  # a value of all classes
+            (0.5, bias.reshape(len(bias), -1)),  # a class
+            (1.5, genes["checks"].reshape(-1, 1)),
+            (1.5, np.reshape(levels, (-1, 1))),
+            (1, np.array([[genes["near"]], [genes["far"]]])),
+            (2, np.append(genes["next"], genes["start"]).reshape(-1, 1)),
+            *([] if self.local else [(2, genes["slack"].reshape(-1, 1))]),
+        ]
+        moves = np.array([np.isin(np.arange(len(self.allowed)), together) for _, sets in kinds for together in sets])
+        odds = np.concatenate([np.full(len(sets), share / len(sets)) for share, sets in kinds])
+        return moves.astype(np.int8), odds / odds.sum()
+
+    def ends(self, code: Code, genomes: Array, limit: int, patterns: Patterns) -> Array:
+        rules = Rules(limits=np.full(len(genomes), limit), **self._numbers(genomes))
+        return signed_ends(*run_grid(code, _node_classes(code, self.classes), rules, patterns))
+
+    def _numbers(self, genomes: Array) -> Numbers:
+        values = genomes + self._bounds[0]
+        numbers = {key: values[:, genes] for key, genes in self._genes.items()}
+        nothing = np.zeros((len(genomes), 1), int)
+        return (
+            {"highest": numbers["lowest"], "slack": nothing} | numbers | {"checks": np.c_[nothing, numbers["checks"]]}
+        )
+
+    def _nearest(self, numbers: Numbers) -> Array:
+        numbers, (low, high) = numbers | {"checks": numbers["checks"][:, 1:]}, self._bounds
+        values = np.concatenate(
+            [numbers[key].reshape(len(numbers[key]), genes.size) for key, genes in self._genes.items()], axis=1
+        )
+        return np.asarray(np.clip(np.rint(values), low, high) - low, np.uint8)
+
+
+@lru_cache(maxsize=4)
+def _node_classes(code: Code, classes: tuple[tuple[int, tuple[int, int] | None], ...]) -> Array:
+    return node_classes(code, [NodeClass((), weight, columns) for weight, columns in classes])
+
+
+def energy_space(code: Code, bits: int, local: bool, column_groups: int) -> EnergySpace:
+    """A class for each column weight in each of `column_groups` equal ranges of columns."""
+    if code.column_weights[-1] > _CHECK_RANGE:
+        raise InputError(
+            f"{code.name} has column weight {code.column_weights[-1]}; a search takes up to {_CHECK_RANGE}"
+        )
+    if column_groups > code.n:
+        raise InputError(f"rule.column_groups: {column_groups}, but {code.name} has only {code.n} columns")
+    weights, edges = (
+        np.diff(graph_of(code).column_start),
+        [code.n * i // column_groups for i in range(column_groups + 1)],
+    )
+    classes = [
+        (weight, (first, stop) if column_groups > 1 else None)
+        for first, stop in pairwise(edges)
+        for weight in np.unique(weights[first:stop]).tolist()
+    ]
+    return EnergySpace(tuple(classes), 2 ** (bits - 1), local)

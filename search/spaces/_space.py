@@ -1,0 +1,78 @@
+"""All that the search knows of a rule family. A genome is a row of uint8 genes, which only its space can interpret."""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...codes._code import Code
+from ...core._arrays import Array
+from ...decoding._cascade import Cascade
+from ...decoding._decoder import OTHER_CODEWORD, STUCK
+from ...decoding._patterns import Patterns
+from ...decoding._stage import Stage
+
+Mutation = Callable[[Array, np.random.Generator], None]  # changes each row in place
+
+
+class RuleSpace(Protocol):
+    """A frozen dataclass. The first five members are public, because a user's proposer gets them in its `Round`."""
+
+    @property
+    def allowed(self) -> Array:
+        """Whether `[gene, value]` may occur."""
+
+    @property
+    def names(self) -> list[str]:
+        """A name for each gene."""
+
+    def stage(self, genome: ArrayLike, max_iterations: int = 30) -> Stage: ...
+
+    def genome(self, stage: Stage) -> Array:
+        """The allowed genome nearest to a stage."""
+
+    def random(self, rng: np.random.Generator, count: int) -> Array:
+        """`count` uniform genomes."""
+
+    @property
+    def identity(self) -> object:
+        """What a run folder's digest of this space is taken from."""
+
+    @property
+    def meanings(self) -> Sequence[Sequence[str] | range]:
+        """What the values of each gene stand for: names without an order, or whole numbers."""
+
+    @property
+    def niche(self) -> int:
+        """The genes in which two rules must differ to count as different kinds."""
+
+    @property
+    def iteration_slope(self) -> float:
+        """What breeding charges for taking all iterations to correct a pattern, where failing on it costs 1."""
+
+    def published(self) -> Array:
+        """The genomes nearest to the published rules, the best first."""
+
+    def seeds(self, rng: np.random.Generator, count: int) -> Array:
+        """Random genomes of which many decode, unlike uniform ones."""
+
+    def focus(self, code: Code, genome: Array, failing: Patterns) -> Array:
+        """A positive weight for each gene, larger for those that matter to this rule on these patterns."""
+
+    def mutation(self, parents: Array, focus: Array) -> Mutation: ...
+
+    def ends(self, code: Code, genomes: Array, limit: int, patterns: Patterns) -> Array:
+        """How each rule ends on each pattern, as `signed_ends` has it. The GIL is released meanwhile."""
+
+
+def signed_ends(status: Array, iterations: Array) -> Array:
+    """As int16: t for a pattern corrected in t iterations, −t for one miscorrected, and 0 for one left stuck."""
+    ends = np.maximum(iterations, 1).astype(np.int16)
+    ends[status == STUCK] = 0
+    ends[status == OTHER_CODEWORD] *= -1
+    return ends
+
+
+def cascade_of(space: RuleSpace, genomes: Array, limits: Array, name: str = "cascade") -> Cascade:
+    return Cascade([space.stage(genome, limit) for genome, limit in zip(genomes, limits, strict=True)], name)

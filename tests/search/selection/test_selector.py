@@ -1,0 +1,49 @@
+"""The selector on small banks written out by hand. A genome here is one gene, the rule's name."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tbfsearch.decoding._patterns import Patterns
+from tbfsearch.search.selection._bank import Bank, Sample
+from tbfsearch.search.selection._loss import Worth
+from tbfsearch.search.selection._selector import Bounds, select
+from tbfsearch.search.selection._snapshot import Snapshot
+
+
+def selected(stages, candidates, most, frozen=1, alone=False):
+    """Both map a rule's name to its ends. Stage 0 is frozen in front; every limit is 10."""
+    size, names = len(next(iter(candidates.values()))), [0] * frozen + list(stages)
+    ends = np.array(list(stages.values()), np.int16).reshape(-1, size)
+    bank = replace(Bank.empty(1, len(names), frozen, 0, 0), sample=Sample.of(Patterns.of_lists([[0]] * size), ends))
+    snapshot = Snapshot(np.array(names)[:, None], np.full(len(names), 10), bank, Worth.even(2), 20, alone)
+    genomes, their_ends = np.array(list(candidates))[:, None], np.array(list(candidates.values()), np.int16)
+    after = select(snapshot, genomes, their_ends, np.full(len(genomes), len(names)), Bounds(most, 10 * most, 20))
+    return dict(zip(after.genomes.ravel().tolist()[frozen:], after.limits.tolist()[frozen:], strict=True))
+
+
+def test_one_round_adds_several_stages_but_no_copy():
+    candidates = {1: [1, 1, 1, 0, 0, 0], 2: [1, 1, 1, 0, 0, 0], 3: [0, 0, 0, 1, 1, 0]}
+    assert list(selected({}, candidates, most=9)) == [1, 3]
+
+
+def test_a_rule_that_miscorrects_more_than_it_mends_is_passed_over():
+    assert list(selected({}, {1: [1, 1, 1, -1], 2: [1, 1, 0, 0]}, most=2)) == [2]
+
+
+def test_a_candidate_replaces_the_stage_that_it_makes_needless():
+    assert list(selected({1: [1, 0, 0, 0], 2: [0, 1, 1, 0]}, {3: [1, 0, 0, 1]}, most=3)) == [3, 2]
+
+
+def test_of_two_like_stages_only_one_is_dropped():
+    assert list(selected({1: [1, 1, 0], 2: [1, 1, 0]}, {3: [0, 0, 0]}, most=3)) == [1]
+
+
+def test_iterations_move_to_the_stage_that_needs_them():
+    assert selected({1: [2, 0, 0], 2: [0, 3, 12]}, {3: [0, 0, 0]}, most=3) == {1: 7, 2: 13}
+
+
+def test_a_first_stage_fears_miscorrections_only_if_others_follow():
+    stages, candidates = {1: [0, 0, 1]}, {2: [1, 1, -1]}
+    assert list(selected(stages, candidates, most=1, frozen=0, alone=True)) == [2]
+    assert list(selected(stages, candidates, most=2, frozen=0)) == [1]
