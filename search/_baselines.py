@@ -43,13 +43,13 @@ def tuned_rivals(
     return rivals
 
 
-def table_alpha(executor: Executor, code: Code) -> float:
-    """Where the best published table rule starts to work."""
-    return _knee(executor, code, published_decoders(code)[0], _TABLE_ALPHAS)
+def default_alpha(executor: Executor, code: Code, energy: bool) -> float:
+    """Where the best published table rule starts to work, or for energy rules somewhat below where offset min-sum does.
 
-
-def energy_alpha(executor: Executor, code: Code) -> float:
-    """Somewhat below where offset min-sum starts to work, which unlike bit flipping needs no tuning to the code."""
+    Min-sum is the guide there because, unlike bit flipping, it needs no tuning to the code.
+    """
+    if not energy:
+        return _knee(executor, code, published_decoders(code)[0], _TABLE_ALPHAS)
     min_sum = load_decoder(strong_rivals(code)["offset-min-sum"][0])
     reach = _ENERGY_REACH * _knee(executor, code, min_sum, _FINE_ALPHAS)
     return min(_FINE_ALPHAS, key=lambda alpha: abs(alpha / reach - 1))

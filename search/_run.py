@@ -25,7 +25,7 @@ from ..executors._executor import Executor
 from ..executors._folder import claim_folder
 from ..executors._journal import Journaled
 from ..executors._open import JOURNAL_FILE, open_executor
-from ._baselines import energy_alpha, table_alpha
+from ._baselines import default_alpha
 from ._evidence import evidence
 from ._pareto import search_front
 from ._rounds import Search
@@ -37,8 +37,8 @@ from .jobs._state import open_state
 from .jobs._store import CODE, DECODER, RESULT, STATUS, STUDIES, read_json, write_json
 from .proposers._choice import ProposerChoice
 from .proposers._proposer import ProposerFactory
+from .spaces._energy import EnergySpace
 from .spaces._space import cascade_of
-from .spaces._table import Space
 
 # The command line that a run folder records as its origin.
 COMMAND: ContextVar[str | None] = ContextVar("command", default=None)
@@ -119,9 +119,7 @@ def run_search(
         if plan.code and not (folder / CODE).exists():
             save_code(plan.code, folder / CODE)
         if plan.code and not plan.alphas and (plan.pareto or not (plan.guarantee or loss)):
-            plan = replace(
-                plan, alphas=[(table_alpha if isinstance(plan.space, Space) else energy_alpha)(executor, plan.code)]
-            )
+            plan = replace(plan, alphas=[default_alpha(executor, plan.code, isinstance(plan.space, EnergySpace))])
             say(f"No α was given: searching at {plan.alphas[0]:g}, where such rules start to work.\n")
         if not finished_before(plan, folder):
             state = open_state(folder, plan.space, plan.first_limit)

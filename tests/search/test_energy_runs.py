@@ -3,7 +3,7 @@
 import pytest
 
 from helpers import tbf
-from tbfsearch import EnergyRule, InputError, certify, load_decoder, run_search, run_status, save_code
+from tbfsearch import EnergyRule, InputError, certify, load_decoder, report, run_search, run_status, save_code
 from tbfsearch.codes._quasi_cyclic import expand
 
 IRREGULAR = expand(
@@ -23,9 +23,7 @@ def test_an_irregular_matrix_needs_no_options(tmp_path):
     assert 1e-7 < ours["fer"] < ours["high"] < parallel["low"] / 2
     assert [point["decoder"].split(":")[0] for point in result["rivals"]] == ["gdbf", "pgdbf", "offset-min-sum"]
     assert {type(stage.rule) for stage in load_decoder(tmp_path / "run").stages} == {EnergyRule}
-    assert "momentum" in tbf("report", tmp_path / "run", "--depth", 0.01).out + (
-        tmp_path / "run/report/report.html"
-    ).read_text("utf-8")
+    assert "momentum" in report(tmp_path / "run", depth=0.01).read_text("utf-8")
 
 
 def test_a_guarantee_on_islands_is_the_same_on_any_workers(tmp_path):

@@ -1,6 +1,5 @@
 """Real processes, really killed."""
 
-import random
 import signal
 import subprocess
 import sys
@@ -13,14 +12,14 @@ cascade = {stages = 4, first_stage_rounds = 1}
 proposer = {round = 700}
 budget = {evaluations = 5000}
 """
-# The command, signalling itself at its k-th line of progress. It checkpoints after every round.
+# The command, signalling itself at the second line of progress that holds some words. It checkpoints after every round.
 SCRIPT = """
 import itertools, os, signal, sys
 from tbfsearch.cli import _main, _output
 from tbfsearch.search.jobs import _log
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
-_log.CHECKPOINT_SECONDS, lines = 0, itertools.count()
-_output.Progress.__call__ = lambda *_: next(lines) == int(sys.argv[1]) and os.kill(os.getpid(), int(sys.argv[2]))
+_log.CHECKPOINT_SECONDS, lines, number = 0, itertools.count(), int(sys.argv[2])
+_output.Progress.__call__ = lambda _, line: sys.argv[1] in line and next(lines) and os.kill(os.getpid(), number)
 sys.exit(_main.main(sys.argv[3:]))
 """
 
@@ -32,14 +31,14 @@ def signalled(line, number, *words):
 
 def test_a_killed_search_ends_with_the_same_decoder(tmp_path):
     (job := tmp_path / "job.toml").write_text(JOB)
-    for line in random.Random(0).sample(range(3, 14), 3):
+    for line in ("first stage", "harvesting", "adding", "rebreeding"):
         assert signalled(line, signal.SIGKILL, "search", job, "--out", tmp_path / "a").returncode == -signal.SIGKILL
     assert run_search(job, out=tmp_path / "a").decoder == run_search(job, out=tmp_path / "b").decoder
 
 
 def test_ctrl_c_leaves_a_decoder_and_says_how_to_resume(tmp_path):
     (job := tmp_path / "job.toml").write_text(JOB)
-    ran = signalled(16, signal.SIGINT, "search", job, "--out", tmp_path / "run")
+    ran = signalled("adding", signal.SIGINT, "search", job, "--out", tmp_path / "run")
     assert ran.returncode == 130
     assert "same command again to resume" in ran.stderr
     assert "Traceback" not in ran.stderr
