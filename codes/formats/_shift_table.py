@@ -74,9 +74,12 @@ def _refuse_margins(table: Table, size: int, reading: Reading) -> None:
     """Any number can be a shift, so a first line or column that has the look of something else needs a flag."""
     for numbers, body in reversed(list(size_lines(table)) if reading.skip_lines is None else []):
         header, width = table.part(0, len(table) - len(body)), int(body.widths[0])
-        facts = [{side, side * size} & set(numbers[:2]) for side in (width, len(body))] + [{size} & set(numbers)]
-        is_padded = len(numbers) < len(header.values) or len(numbers) == width
-        is_telling = len(numbers) > 1 and is_padded and sum(map(bool, facts)) > 1
+        sides = sorted(numbers[:2])
+        is_shape = len(numbers) < len(header.values) and sides in (
+            sorted([len(body), width]),
+            sorted([len(body) * size, width * size]),
+        )
+        is_telling = is_shape or (size in numbers and bool({width, width * size} & set(sides)))
         if body.is_rectangle() and (header.widths.max() < width or is_telling):
             raise may_be_sizes(header, f"sizes, or a header for the {len(body)} × {width} shifts below", reading)
     shifts = table.rectangle(reading)

@@ -144,8 +144,8 @@ def _is_title(line: str, following: str) -> bool:
     if SETTING.fullmatch(line) and not (LABEL.match(line) and len(line.split()) > 2):
         return True
     words, next_words = (re.findall(r"[^\s,;]+", text) for text in (line, following))
-    if len(words) == len(next_words) > 1 and all(word in _DASHES for word in words):
-        return False
+    if len(words) == len(next_words) > 1 and set(words) <= set(_DASHES) and set(next_words) & set(_DASHES):
+        return False  # a row of zero blocks, not a ruler
     numbers = sum(bool(_NUMBER.fullmatch(word)) or word.isdecimal() or word.lower() in _TRUTHS for word in words)
     if numbers == len(words) or (numbers and numbers + 1 == len(words) == len(next_words)):
         return False
