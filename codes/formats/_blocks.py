@@ -13,7 +13,7 @@ from ._table import Table
 _NAMES = [re.compile(name, re.IGNORECASE) for name in ("row|^[ri]$", "col|^[cj]$", "shift|val|exp|offset|^[svp]$")]
 # The base graphs of 5G (3GPP TS 38.212, 5.3.2) have a shift for each of 8 sets; size a · 2^j is in set a // 2.
 _NR_TITLE = re.compile(r"\A\W*Row index\W+Column index\W+Set index", re.IGNORECASE)
-_NR_SETS, _NR_LARGEST = 8, 384
+_NR_SETS, _NR_LARGEST, _NR_TITLES = 8, 384, 10
 
 
 def named_order(table: Table) -> list[int] | None:
@@ -21,6 +21,15 @@ def named_order(table: Table) -> list[int] | None:
     names = table.names
     order = [i for pattern in _NAMES for i, name in enumerate(names) if pattern.search(name)]
     return order if len(names) == table.widths[0] and sorted(order) == list(range(len(names))) else None
+
+
+def names_row_and_column(table: Table) -> bool:
+    """Are two of the names above the numbers those of a row and a column, whatever else the lines hold?"""
+    names = table.names
+    if len(names) not in (table.widths[0], table.widths[0] + 1) or any(name.isdecimal() for name in names):
+        return False
+    is_separated = re.search("[,;\t]", table.titles[-1][1]) is not None
+    return is_separated and all(sum(bool(pattern.search(name)) for name in names) == 1 for pattern in _NAMES[:2])
 
 
 def looks_like_blocks(table: Table) -> bool:
@@ -56,8 +65,9 @@ def read_blocks(table: Table, reading: Reading) -> Code:
     return reading.code(height * size, width * size, *ones)
 
 
-def is_nr_base_graph(text: str) -> bool:
-    return _NR_TITLE.search(text) is not None
+def nr_title(content: list[tuple[int, str]]) -> int | None:
+    """Which of the first lines, if any, names the columns of a 5G base graph."""
+    return next((i for i, (_, line) in enumerate(content[:_NR_TITLES]) if _NR_TITLE.search(line)), None)
 
 
 def nr_blocks(content: list[tuple[int, str]], reading: Reading) -> list[tuple[int, str]]:
@@ -69,8 +79,10 @@ def nr_blocks(content: list[tuple[int, str]], reading: Reading) -> list[tuple[in
         raise reading.error(f"is a base graph of 5G, in which {size} is not a lifting size")
     reading.infer(f"with 5G's set {index} of shifts")
     blocks, row = [], ""
-    for number, line in content[1:]:
-        cells = [cell.strip('" ') for cell in re.split("[;,]", line.rstrip(";, "))]
+    for number, line in content:
+        cells = [cell.strip('" ') for cell in re.split("[;,\t]", line.rstrip(";, "))]
+        if "\t" in line and _NR_SETS <= len(cells) < 2 + _NR_SETS:  # tabs that begin a line are gone by now
+            cells = [""] * (2 + _NR_SETS - len(cells)) + cells
         if len(cells) != 2 + _NR_SETS:
             raise reading.error(f"has {len(cells)} cells, not a row, a column and {_NR_SETS} shifts", number)
         if cells != ["", "", *map(str, range(_NR_SETS))]:

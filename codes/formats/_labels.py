@@ -42,13 +42,14 @@ def without_margins(table: Table, reading: Reading) -> tuple[Table, Reading]:
     if not names or not table.is_rectangle():
         return table, reading
     are_numbered = all(map(_NUMBERED_NAME.fullmatch, names))
-    if len(names) == width - 1 and (are_numbered or table.titles[-1][1][0] in ",;"):
+    has_corner = table.titles[-1][1][0] in ",;"
+    if len(names) == width - 1 and (are_numbered or has_corner):
         if counts_up(table.heads):
             reading.infer("without the row numbers")
             return table.without_columns(1), replace(reading, is_unlabelled=True)
         if reading.circulant is not None:
             raise may_be_labels("the row's name", table.lines[0], reading)
-    return table, replace(reading, is_unlabelled=are_numbered and len(names) == width)
+    return table, replace(reading, is_unlabelled=are_numbered and len(names) == width and not has_corner)
 
 
 def _skip_columns(table: Table, count: int, reading: Reading) -> Table:

@@ -79,7 +79,7 @@ def _refuse_margins(table: Table, size: int, reading: Reading) -> None:
             sorted([len(body), width]),
             sorted([len(body) * size, width * size]),
         )
-        is_telling = is_shape or (size in numbers and bool({width, width * size} & set(sides)))
+        is_telling = is_shape or (size in numbers and bool({width, width * size, len(body)} & set(sides)))
         if body.is_rectangle() and (header.widths.max() < width or is_telling):
             raise may_be_sizes(header, f"sizes, or a header for the {len(body)} × {width} shifts below", reading)
     shifts = table.rectangle(reading)

@@ -9,7 +9,7 @@ from ...core._errors import InputError
 from ...core._files import content_lines
 from .._code import Code
 from ._alist import read_alist, refuse_non_binary
-from ._blocks import is_nr_base_graph, looks_like_blocks, named_order, nr_blocks, read_blocks
+from ._blocks import looks_like_blocks, named_order, names_row_and_column, nr_blocks, nr_title, read_blocks
 from ._dense import looks_dense, read_dense
 from ._index_lists import has_list_sizes, read_lists
 from ._labels import without_margins
@@ -59,9 +59,10 @@ def _numbers(text: str, reading: Reading) -> tuple[Table, Reading]:
         return read_table(rows, reading), replace(reading, is_unlabelled=True)
     if reading.variable is not None:
         raise reading.error(f"--variable {reading.variable} applies only to files that name their matrices")
-    if content and is_nr_base_graph(content[0][1]):
+    if (title := nr_title(content)) is not None:
         # Its shifts are meant to be reduced, so that needs no note.
-        return read_table(nr_blocks(content, reading), reading), replace(reading, format="blocks", is_file=False)
+        blocks = nr_blocks(content[title + 1 :], reading)
+        return read_table(blocks, reading), replace(reading, format="blocks", is_file=False)
     table = read_table(content, reading)
     if LABEL.match(content[-1][1]):
         reading = replace(reading, skip_lines=reading.skip_lines or 0, is_unlabelled=True)
@@ -137,7 +138,7 @@ def _looks_like_alist(table: Table, reading: Reading) -> bool:
 
 
 def _kind_of_shifts(table: Table, reading: Reading) -> str:
-    if table.widths[0] == 3 and named_order(table):
+    if (table.widths[0] == 3 and named_order(table)) or names_row_and_column(table):
         return "blocks"
     if (looks_like_blocks(table) or looks_like_blocks(table.part(1))) and not has_header(table):
         raise reading.error(

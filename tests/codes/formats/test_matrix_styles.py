@@ -130,6 +130,8 @@ REFUSALS = [
     ("1 2 3 4\n3 4 5 6 7\n1 5 6 8\n0\n", {}, "line 4: .*end mark"),
     ("5\t\t3\n\t2\t4\n", {"circulant": 7}, "empty cells"),
     ("row,col,shift\n0,0,1\n0,1,2\n0,0,6\n", {"circulant": 5}, "line 4: repeats the entry of line 2"),
+    ("row,col,shift,weight\n0,0,1,1\n0,1,2,1\n", {"circulant": 5}, "has 4 entries where 3"),
+    ('"","V1","V2","V3"\n"1",5,6,\n"2",6,0,\n', {"circulant": 7}, "--skip-columns"),
     (lines(SHIFTS), {"circulant": 3, "scale_from": 6}, "line 3: shift 6 is not below --scale-from 6"),
     (lines(SHIFTS), {"scale_from": 96}, "needs --circulant"),
     (lines(SHIFTS), {"circulant": 7, "skip_lines": 3}, "leaves none"),
