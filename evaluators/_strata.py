@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from ..core._arrays import Array
 from ._point import clopper_pearson
+
+_TAIL = 0.025
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,24 @@ class Rates:
         return cls(frames, rate, low, high)
 
     def estimate(self, probabilities: Array) -> tuple[float, float, float]:
-        """(FER, low, high).
+        """(FER, low, high), with a 95% interval.
+
+        The sampled part of the FER is a weighted sum of rare counts, and its lower end is Fay and Feuer's: the quantile
+        of the gamma distribution with the same mean and variance. That is too high for rates near 1, where the
+        quadrature holds.
+        """
+        fer, low, high = self.in_quadrature(probabilities)
+        parts = np.where(self.low < self.high, probabilities * self.rate, 0)
+        if not (sampled := float(parts.sum())):
+            return fer, low, high
+        failing = parts > 0
+        failures = (self.rate * self.frames)[failing]
+        variance = float(((parts[failing] / sampled) ** 2 * (1 - self.rate[failing]) / failures).sum())  # relative
+        down = sampled * (1 - variance * float(gammaincinv(1 / variance, _TAIL))) if variance else 0
+        return fer, max(min(low, fer - down), 0.0), high
+
+    def in_quadrature(self, probabilities: Array) -> tuple[float, float, float]:
+        """(FER, low, high) for planning. Where many weights have a failure or two, `low` is too high for 95%.
 
         The sampled weights are independent, so the distances to the ends of their intervals add in quadrature (Zou and
         Donner's MOVER); a weight with no failure seen still has its distance upwards. Unsampled weights count in full.
@@ -42,7 +62,7 @@ class Rates:
 
     def upper_bounds(self, probabilities: Array) -> Array:
         """One for each row, and never 0."""
-        return np.array([max(self.estimate(row)[2], 1e-300) for row in probabilities])
+        return np.array([max(self.in_quadrature(row)[2], 1e-300) for row in probabilities])
 
     def shares(self, probabilities: Array, costs: Array) -> Array:
         """Neyman's allocation: the fraction of all frames that each weight should have.
@@ -50,9 +70,31 @@ class Rates:
         `probabilities` has a row for each α, and each counts relative to its own upper bound.
         """
         scale = self.upper_bounds(probabilities)
-        spread = np.maximum(self.high - self.rate, self.rate - self.low) * np.sqrt(np.maximum(self.frames, 1))
-        wanted = (probabilities / scale[:, None]).max(0) * spread / np.sqrt(costs)
+        wanted = (probabilities / scale[:, None]).max(0) * self._spread() / np.sqrt(costs)
         return np.asarray(wanted / max(wanted.sum(), 1e-300))
+
+    def _spread(self) -> Array:
+        return np.asarray(np.maximum(self.high - self.rate, self.rate - self.low) * np.sqrt(np.maximum(self.frames, 1)))
+
+    def dilution(self, shares: Array, counts: Array) -> Array:
+        """How many failures each weight must be credited with, once `shares` have given it `counts` more frames.
+
+        A weight that has failed more by chance gets more frames, which thin its luck out, while one that has failed
+        less keeps its low rate. So failures / frames is too low on average. It would not be if each failure counted
+        against the frames that its weight would have got without it (Chen and Stein's identity for rare counts).
+        This is so to first order.
+        """
+        failures = self.rate * self.frames
+        affected = np.flatnonzero((failures > 0) & (counts > 0))
+        frames, seen = self.frames[affected], failures[affected]
+        without = Rates.of(frames, np.maximum(seen - 1, 0), np.zeros(len(affected), bool))
+        ratio = self._spread()[affected] / without._spread()
+        # Frames follow the spread, which falls as frames^(-1/2), and rises again with the other failures they bring.
+        elasticity = np.clip((seen - 1) * np.log(ratio), 0, 0.5)
+        gain = ratio ** ((1 - shares[affected]) / (1.5 - elasticity))
+        credit = np.zeros(len(counts))
+        credit[affected] = seen * (1 - seen / frames) * (np.minimum(gain, 1 + counts[affected] / frames) - 1)
+        return credit
 
 
 def _length(vector: Array) -> float:

@@ -14,8 +14,9 @@ from ..decoding._decoder import (
     run_decoder,
 )
 from ..executors._executor import Executor, Result
-from ._exhaustive import census, orbits_of
+from ._exhaustive import Census, census, orbits_of
 from ._noise import draw_weights, stream, weight_probabilities
+from ._orbits import Orbits
 from ._point import FerPoint
 from ._strata import Rates, split_counts, top_up
 from ._tally import (
@@ -42,6 +43,7 @@ class Survey:
         self._tallies = {0: np.zeros(tally_width(decoder), np.int64)}
         self._tallies[0][[FRAMES, CORRECTED]] = 1
         self._exact = np.arange(code.n + 1) == 0
+        self._credit = np.zeros(code.n + 1)
         self.decoded = np.zeros(tally_width(decoder), np.int64)
 
     def _column(self, column: int) -> Array:
@@ -52,6 +54,17 @@ class Survey:
     def rates(self) -> Rates:
         return Rates.of(self._column(FRAMES), self._column(FAILURES), self._exact)
 
+    def _corrected_rates(self) -> Rates:
+        """Without the bias that comes of planning from the same frames. The plans themselves use `rates`."""
+        frames = self._column(FRAMES)
+        return Rates.of(frames, np.clip(self._column(FAILURES) + self._credit * ~self._exact, 0, frames), self._exact)
+
+    def _estimate(self, probabilities: Array) -> tuple[float, float, float]:
+        """The corrected FER, and the interval of the counts themselves."""
+        fer = min(float(probabilities @ self._corrected_rates().rate), 1.0)
+        _, low, high = self.rates().estimate(probabilities)
+        return fer, min(low, fer), max(high, fer)
+
     def mean_iterations(self) -> Array:
         """By weight; a weight without frames takes after its neighbours."""
         seen = sorted(self._tallies)
@@ -61,15 +74,18 @@ class Survey:
     def run(self, alphas: Sequence[float], frames: int, errors: int | None, progress: Callable[[str], None]) -> str:
         """Go on until `frames` are decoded, or each α is known as well as from `errors` failures. Says which."""
         probabilities = np.array([weight_probabilities(self._code.n, alpha) for alpha in alphas])
+        wanted_width = 0 if errors is None else 2 * 1.96 / math.sqrt(errors) + 1 / errors
         while True:
             rates, done = self.rates(), int(self.decoded[FRAMES])
-            estimates = [rates.estimate(row) for row in probabilities]
-            widths = np.array([(high - low) / fer if fer else math.inf for fer, low, high in estimates])
+            estimates = [rates.in_quadrature(row) for row in probabilities]
+            widths = _relative_widths(estimates)
             if all(low == high for _, low, high in estimates):
                 return "exact"
-            wide = widths > (0 if errors is None else 2 * 1.96 / math.sqrt(errors) + 1 / errors)
+            wide = widths > wanted_width
             # The estimate leaves out weights without frames, so it is not finished while they could move it.
             wide |= probabilities[:, rates.frames == 0].sum(1) > [0.05 * (high - low) for _, low, high in estimates]
+            if not wide.any():  # Only now, because stored journals hold the rounds that the quadrature plans.
+                wide = _relative_widths([self._estimate(row) for row in probabilities]) > wanted_width
             if not wide.any():
                 return "errors"
             if done >= frames:
@@ -84,6 +100,7 @@ class Survey:
             if not shares.any():
                 return "exact"
             counts = top_up(shares, rates.frames, min(max(_FIRST_ROUND, done // 2), frames - done))
+            self._credit = np.where(counts > 0, rates.dilution(shares, counts), self._credit)
             if not is_random(self._decoder):
                 self._enumerate(rates.frames + counts, counts, frames - int(counts.sum()), progress)
             self._sample(counts * ~self._exact)
@@ -96,10 +113,13 @@ class Survey:
                 continue
             orbits = orbits_of(self._code, self._decoder, patterns > _SYMMETRY_FROM)
             if orbits.count(weight) <= min(frames + growing[weight] - self.decoded[FRAMES], 4 * planned[weight]):
-                found = census(self._executor, self._code, self._decoder, orbits, weight, 0, progress)
+                found = self._census(orbits, weight, progress)
                 self._tallies[weight], self._exact[weight] = found.tally, True
                 self.decoded += found.decoded
                 frames += growing[weight]
+
+    def _census(self, orbits: Orbits, weight: int, progress: Callable[[str], None]) -> Census:
+        return census(self._executor, self._code, self._decoder, orbits, weight, 0, progress)
 
     def _sample(self, counts: Array) -> None:
         tasks = sampling_tasks(self._code, self._decoder, counts, self.mean_iterations())
@@ -110,11 +130,12 @@ class Survey:
                 self.decoded += row
 
     def point(self, alpha: float, stopped_by: str) -> FerPoint:
-        n, rates = self._code.n, self.rates()
+        n, rates = self._code.n, self._corrected_rates()
         probabilities = weight_probabilities(n, alpha)
-        fer, low, high = rates.estimate(probabilities)
+        fer, low, high = self._estimate(probabilities)
         seen = probabilities[list(self._tallies)]
         means = seen @ np.array([row / row[FRAMES] for row in self._tallies.values()]) / max(seen.sum(), 1e-300)
+        corrected = means[CORRECTED:] * (1 - fer) / max(means[CORRECTED:].sum(), 1e-300)
         slope = float(probabilities * rates.rate @ (np.arange(n + 1) - n * alpha) / (1 - alpha) / fer) if fer else None
         return FerPoint(
             decoder=self._decoder.name,
@@ -127,10 +148,14 @@ class Survey:
             low=low,
             high=high,
             mean_iterations=float(probabilities @ self.mean_iterations()),
-            stage_shares=means[CORRECTED:].tolist(),
+            stage_shares=corrected.tolist(),
             stopped_by=stopped_by,
             slope=slope,
         )
+
+
+def _relative_widths(estimates: list[tuple[float, float, float]]) -> Array:
+    return np.array([(high - low) / fer if fer else math.inf for fer, low, high in estimates])
 
 
 def sampling_tasks(code: Code, decoder: Decoder, counts: Array, mean_iterations: Array) -> list[list[tuple[int, int]]]:
