@@ -11,6 +11,7 @@ from ._pool import AN_ITERATION, IF_STUCK, IF_WRONG
 from ._snapshot import Snapshot
 
 _FURTHER_GAIN = 0.6  # a round's further stages must cut the loss by this part of what its first did
+_SHORTEST_STAGE = 0.25  # of a fair share of the iterations; fewer serve the other stages better
 _STEP, _MOST_MOVES = 3, 4  # iterations that move from one stage to another at a time, and how often in a round
 
 
@@ -25,7 +26,8 @@ class Bounds:
     def next_limit(self, limits: Array) -> int:
         """A further stage's share of the iterations left; 0 if there is no room for it."""
         places, spare = self.stages - len(limits), self.iterations - int(limits.sum())
-        return min(self.stage_iterations, max(1, spare // places)) if places > 0 and spare > 0 else 0
+        share = min(self.stage_iterations, spare // places) if places > 0 else 0
+        return share if share >= _SHORTEST_STAGE * min(self.iterations / self.stages, self.stage_iterations) else 0
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,7 @@ def _move_iterations(stages: Stages, values: Array, bounds: Bounds) -> Stages:
         losses = np.where(limits > _STEP, _total(now & ~few.corrects(-_STEP), costs) / SPARE, np.inf)
         limits[gains.argmax()] += _STEP
         losses[gains.argmax()] = np.inf
-        if len(limits) < bounds.stages or limits.sum() > bounds.iterations:
+        if bounds.next_limit(stages.limits) or limits.sum() > bounds.iterations:  # none are to spare
             limits[losses.argmin()] -= _STEP
             if gains.max() <= losses.min():
                 break
