@@ -57,7 +57,7 @@ def run_grid(
 
     def run(compiled: bool) -> tuple[Array, Array]:
         sweep = energy_sweep(code.n, code.m, shape, vector_width(), bits.tobytes() if compiled else None)
-        return run_lanes(layout, sweep, bits, np.array(rules.limits, np.int32), patterns, words)
+        return run_lanes(layout, sweep, bits, rules.limits, patterns, words)
 
     return run(False) if len(bits) > 1 else run_one_rule(bits.tobytes(), len(run_classes), code.n, len(patterns), run)
 

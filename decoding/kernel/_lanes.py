@@ -47,8 +47,8 @@ def run_lanes(
 ) -> tuple[Array, Array]:
     """The status and iterations, both (rules, patterns), of every rule on every pattern.
 
-    `rules` has a row of 0s and 1s (uint8) for each rule, which its lanes get in the planes from RULE on; `limits` are
-    int32. With one rule, `words` may be a zeroed (patterns, n) array to receive the decoded words.
+    `rules` has a row of 0s and 1s (uint8) for each rule, which its lanes get in the planes from RULE on.
+    With one rule, `words` may be a zeroed (patterns, n) array to receive the decoded words.
     """
     variables, checks = layout
     width, size = sweep.width, sweep.width.lanes // 64
@@ -65,7 +65,7 @@ def run_lanes(
         (checks.runs, edge_offsets(checks, width.bytes)),
         (variables.runs, edge_offsets(variables, sweep.record_planes * width.bytes), sweep.table),
         (variables.place, patterns.start, patterns.positions),
-        (rules, limits),
+        (rules, np.array(limits, np.int32)),
         (status.ravel(), iterations.ravel(), _NO_WORDS if words is None else words),
     )
     return status, iterations

@@ -15,8 +15,8 @@ import numpy as np
 
 from ...core._arrays import Array
 from ...core._jit import jit
+from ..kernel._planes import Plane
 from ._rule import count_triples
-from ._vectors import Plane
 
 FLIP, WEAK = 0, 4  # where each function's four bits start
 
@@ -57,12 +57,18 @@ def _fill_terms(cells: Array, cell_of: Array, implied: Array, terms: Array) -> N
             terms[rule, implied[pair, 0]] ^= terms[rule, implied[pair, 1]]
 
 
+def plus_product(total: Plane, a: Plane, b: Plane) -> Plane:
+    return total.logic.apply(lambda total, a, b: total ^ a & b, total, a, b)
+
+
 def _at_least(bits: Sequence[Plane]) -> list[Plane]:
     """Item i is 1 where at least i of the bits are."""
-    writer = bits[0].writer
-    counts = [writer.ones] + [writer.zero] * len(bits)
+    logic = bits[0].logic
+    counts = [logic.ones] + [logic.zero] * len(bits)
     for bit in bits:
-        counts[1:] = [counts[i] | counts[i - 1] & bit for i in range(1, len(counts))]
+        counts[1:] = [
+            logic.apply(lambda a, b, c: a | b & c, counts[i], counts[i - 1], bit) for i in range(1, len(counts))
+        ]
     return counts
 
 
@@ -74,18 +80,18 @@ def next_state(
     index = {term: i for i, term in enumerate(term_list(gamma))}
     newly_unsatisfied = [u & c for u, c in zip(unsatisfied, new, strict=True)]
     ks, as_ = _at_least(unsatisfied), _at_least(newly_unsatisfied)
-    bs = _at_least([c ^ u for u, c in zip(newly_unsatisfied, new, strict=True)])
+    bs = _at_least([~u & c for u, c in zip(unsatisfied, new, strict=True)])
 
     def function(which: int) -> Plane:
-        total = x.writer.zero
+        total = x.logic.zero
         for k in range(gamma + 1):
-            over_a = x.writer.zero
+            over_a = x.logic.zero
             for a in range(k + 1):
-                over_b = x.writer.zero
+                over_b = x.logic.zero
                 for b in range(gamma - k + 1):
-                    over_b ^= bs[b] & coefficient(index[k, a, b], which)
-                over_a ^= as_[a] & over_b
-            total ^= ks[k] & over_a
+                    over_b = plus_product(over_b, bs[b], coefficient(index[k, a, b], which))
+                over_a = plus_product(over_a, as_[a], over_b)
+            total = plus_product(total, ks[k], over_a)
         return total
 
     return x ^ function(FLIP), function(WEAK)

@@ -1,100 +1,82 @@
-"""A sweep: one decoding iteration of every lane, as machine code.
+"""A table rule's sweep over the variable nodes, as machine code.
 
-Memory, in planes (one bit a lane):
-
-- `variables`: two a node, VALUE and weak.
-- `checks`: three a check: UNSATISFIED, new, and the parity being gathered for the next iteration (0 between sweeps).
-- `control`: the rows named below, through which the sweep and the lane schedule talk.
-
-`edges` holds, for each node, the byte offsets of its γ checks in `checks`. A sweep wipes the values and syndrome of a
-lane that reaches its deadline, and resets the weak and new flags of a FRESH one, so that no pass of its own is needed
-between frames. It gets its rule in one of three ways, which trade speed for generality:
+`state` has a plane for each node, which says that it is weak. The sweep gets its rule in one of three ways, which trade
+speed for generality:
 
 - compiled in: nothing at run time;
-- SHARED by all lanes: `rule` holds two uint32 a term, the byte offsets of its coefficients in a table of all their
-  possible values, which the sweep builds for each node at the end of `control`;
-- PER_LANE: `rule` holds a plane for each bit of each term's byte. Such rules must be symmetric.
+- SHARED by all lanes: `table` holds two uint32 a term, the byte offsets of its coefficients in a list of all their
+  possible values, which the sweep builds for each node at the start of `state`;
+- PER_LANE: the lanes' rule planes hold the bits of each term's byte. Such rules must be symmetric.
 """
 
 import functools
 from collections.abc import Callable
 
-from ._logic import next_state
-from ._vectors import Compiled, Plane, Value, Writer
+import numpy as np
 
-VARIABLE_PLANES, CHECK_PLANES = 2, 3
-VALUE = UNSATISFIED = 0
-_WEAK = _NEW = 1
-_PARITY = 2
-
-# Written by the schedule: lanes with a new frame, their start options, and lanes that may be wiped at their deadline.
-FRESH, STARTS_WEAK, STARTS_NEW, WIPE = range(4)
-# Written by the sweep: lanes with a syndrome before and after it, with a nonzero word after it, and at their deadline.
-WAS_UNSATISFIED, IS_UNSATISFIED, IS_NONZERO, IS_DUE = range(4, 8)
-_TABLE = 8
-CONTROL_PLANES = _TABLE + 16
+from ...core._arrays import Array
+from ..kernel._lanes import Sweep
+from ..kernel._layout import neighbours, walk_run
+from ..kernel._planes import Plane, choose
+from ..kernel._syndrome import FRESH, LIVE, NEW, NONZERO, RULE, UNSATISFIED
+from ..kernel._vectors import I64, Value, Width
+from ..kernel._writer import Compiled, Writer
+from ._logic import FLIP, WEAK, next_state, plus_product
 
 SHARED, SHARED_ASYMMETRIC, PER_LANE = "shared", "shared, asymmetric", "per lane"
-PLANES_A_TERM = 4  # for PER_LANE: the bits for 1 and w of flip, then of weak
+
+_STARTS_WEAK, _TERMS = RULE + 1, RULE + 2
+_TERM_BITS = np.array([FLIP, FLIP + 1, WEAK, WEAK + 1], np.uint8)  # those for 1 and w
+_COEFFICIENTS = 16
+
+
+def table_sweep(n: int, gamma: int, width: Width, form: str | bytes, terms: Array) -> Sweep:
+    """`form` is one of the three names above, or the bytes of a rule to compile in. `terms` is a shared rule."""
+    offsets = np.stack([terms >> FLIP & 15, terms >> WEAK], axis=1).ravel().astype(np.uint32) * width.bytes
+    return Sweep(_compiled(gamma, width, form), width, _COEFFICIENTS + n, table=offsets)
+
+
+def lane_bits(form: str | bytes, terms: Array, start_weak: Array, start_new: Array) -> Array:
+    """The bits that each rule gives its lanes."""
+    own = [(terms[:, :, None] >> _TERM_BITS & 1).reshape(len(terms), -1)] if form == PER_LANE else []
+    return np.concatenate([start_new[:, None], start_weak[:, None], *own], axis=1, dtype=np.uint8, casting="unsafe")
 
 
 @functools.lru_cache(maxsize=256)
-def sweep(gamma: int, lanes: int, form: str | bytes) -> Compiled:
-    """`form` is one of the three names above, or the bytes of a rule to compile in."""
-    out = Writer(lanes, 9)
-    n, m, edges, variables, checks, control, rule, deadlines, now = out.arguments
-    size = lanes // 8
-    fresh = out.load(control, FRESH)
-    old, start_weak, start_new = ~fresh, fresh & out.load(control, STARTS_WEAK), fresh & out.load(control, STARTS_NEW)
-    due = out.lanes_equal(deadlines, now)
-    kept = ~(due & out.load(control, WIPE))
+def _compiled(gamma: int, width: Width, form: str | bytes) -> Compiled:
+    out = Writer(width, 7)
+    values, checks, control, runs, edges, state, table = out.arguments
+    fresh, live, starts_weak = (out.load(control, row) for row in (FRESH, LIVE, _STARTS_WEAK))
 
-    def start_check(c: Value) -> Plane:
-        check = out.at(checks, c, CHECK_PLANES * size)
-        out.store(out.load(check, _NEW) & old | start_new, check, _NEW)
-        return out.load(check, UNSATISFIED)
+    def update(v: Value, own_edges: Value, nonzero: list[Plane]) -> list[Plane]:
+        value, node, own = out.record(values, v), out.record(state, v), neighbours(out, checks, own_edges, gamma)
+        x, w = out.load(value), choose(fresh, starts_weak, out.load(node, _COEFFICIENTS))
+        unsatisfied, new = ([out.load(check, plane) for check in own] for plane in (UNSATISFIED, NEW))
+        x, w = next_state(x, unsatisfied, new, _coefficients(out, form, x, w, control, state, table))
+        x &= live
+        out.store(x, value)
+        out.store(w, node, _COEFFICIENTS)
+        return [nonzero[0] | x]
 
-    def update_node(v: Value) -> Plane:
-        node, row = out.at(variables, v, VARIABLE_PLANES * size), out.at(edges, v, 4 * gamma)
-        own = [out.at(checks, out.integer(row, e), 1) for e in range(gamma)]
-        x, w = out.load(node, VALUE), out.load(node, _WEAK) & old | start_weak
-        unsatisfied, new = ([out.load(check, plane) for check in own] for plane in (UNSATISFIED, _NEW))
-        x, w = next_state(x, unsatisfied, new, _coefficients(form, x, w, rule, control))
-        out.store(x & kept, node, VALUE)
-        out.store(w, node, _WEAK)
-        for check in own:
-            out.store(out.load(check, _PARITY) ^ x, check, _PARITY)
-        return x
-
-    def update_check(c: Value) -> Plane:
-        check = out.at(checks, c, CHECK_PLANES * size)
-        parity = out.load(check, _PARITY)
-        out.store(out.load(check, UNSATISFIED) ^ parity, check, _NEW)
-        out.store(parity & kept, check, UNSATISFIED)
-        out.store(out.zero, check, _PARITY)
-        return parity
-
-    out.store(due, control, IS_DUE)
-    out.store(out.any_of(m, start_check), control, WAS_UNSATISFIED)
-    out.store(out.any_of(n, update_node), control, IS_NONZERO)
-    out.store(out.any_of(m, update_check), control, IS_UNSATISFIED)
+    [nonzero] = walk_run(out, runs, I64(0), edges, gamma, [out.zero], update)
+    out.store(nonzero, control, NONZERO)
     return out.compile()
 
 
-def _coefficients(form: str | bytes, x: Plane, w: Plane, rule: Value, control: Value) -> Callable[[int, int], Plane]:
-    out = x.writer
+def _coefficients(
+    out: Writer, form: str | bytes, x: Plane, w: Plane, control: Value, state: Value, table: Value
+) -> Callable[[int, int], Plane]:
     if form == PER_LANE:
 
         def from_planes(term: int, which: int) -> Plane:
-            first = PLANES_A_TERM * term + which // 2
-            return out.load(rule, first) ^ out.load(rule, first + 1) & w
+            first = _TERMS + len(_TERM_BITS) * term + which // 2
+            return plus_product(out.load(control, first), out.load(control, first + 1), w)
 
         return from_planes
-    table = [out.zero]  # item i is the XOR of those of 1, w, x and x·w whose bit is set in i
+    possible = [out.zero]  # item i is the XOR of those of 1, w, x and x·w whose bit is set in i
     for factor in (out.ones, w) if form == SHARED else (out.ones, w, x, x & w):
-        table += [plane ^ factor for plane in table]
+        possible += [plane ^ factor for plane in possible]
     if isinstance(form, bytes):
-        return lambda term, which: table[form[term] >> which & 15]
-    for i, plane in enumerate(table):
-        out.store(plane, control, _TABLE + i)
-    return lambda term, which: out.load(out.at(control, out.integer(rule, 2 * term + which // 4), 1), _TABLE)
+        return lambda term, which: possible[form[term] >> which & 15]
+    out.store_all(possible, state)
+    return lambda term, which: out.load(out.at(state, out.integer(table, 2 * term + which // 4)))

@@ -7,13 +7,14 @@ from helpers import check_kernel, noisy_words, random_code, random_codewords, ra
 from tbfsearch import Cascade, Rule, Stage, load_code, load_decoder
 from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO
 from tbfsearch.decoding._patterns import Patterns
+from tbfsearch.decoding.kernel import _compiling
 from tbfsearch.decoding.kernel._vectors import WIDTH_VARIABLE
 from tbfsearch.decoding.table import _sliced
 
 
 @pytest.fixture(params=["run-time rule", "compiled rule"])
 def form(request, monkeypatch):
-    monkeypatch.setattr(_sliced, "COMPILE_AFTER", 0 if request.param == "compiled rule" else np.inf)
+    monkeypatch.setattr(_compiling, "COMPILE_AFTER", 0 if request.param == "compiled rule" else np.inf)
 
 
 @pytest.mark.usefixtures("form")
