@@ -15,6 +15,7 @@ from ..decoding._patterns import Patterns
 
 U = np.uint64
 _STEP = U(0x9E3779B97F4A7C15)
+_BLOCK, _CELLS = 512, 1024
 
 
 def stream(*labels: str | int | float) -> int:
@@ -60,33 +61,59 @@ def _uniform(state: np.uint64) -> float:
 
 @jit
 def _count_weights(cumulative: Array, frames: int, state: np.uint64) -> Array:
-    """How many frames have each weight. `guide` starts the search of `cumulative` nearly always at its end."""
-    guide = np.searchsorted(cumulative, np.arange(1024) / 1024, side="right")
-    counts = np.zeros(len(cumulative), np.int64)
-    for _ in range(frames):
-        state += _STEP
-        u = _uniform(state)
-        weight = U(guide[U(int(u * 1024))])
-        while cumulative[weight] <= u:
-            weight += U(1)
-        counts[weight] += 1
+    """How many frames have each weight: the first whose `cumulative` exceeds the frame's draw.
+
+    Draws are first counted by cell, with no branch to mispredict. Only a cell in which two weights meet needs a search.
+    """
+    first = np.searchsorted(cumulative, np.arange(_CELLS + 1) / _CELLS, side="right")
+    mixed = first[1:] != first[:-1]
+    counts, by_cell = np.zeros(len(cumulative), np.int64), np.zeros(_CELLS, np.int64)
+    draws, unsure = np.empty(_BLOCK), np.empty(_BLOCK)
+    for done in range(0, frames, _BLOCK):
+        for i in range(_BLOCK):
+            draws[i] = _uniform(state + U(done + i + 1) * _STEP)
+        found = U(0)
+        for i in range(U(min(_BLOCK, frames - done))):
+            own = U(int(draws[i] * _CELLS))
+            by_cell[own] += 1
+            unsure[found] = draws[i]
+            found += U(mixed[own])
+        for i in range(found):
+            weight = first[int(unsure[i] * _CELLS)]
+            while cumulative[weight] <= unsure[i]:
+                weight += 1
+            counts[weight] += 1
+    for cell in range(U(_CELLS)):
+        if not mixed[cell]:
+            counts[first[cell]] += by_cell[cell]
     return counts
 
 
 @jit
 def _fill_positions(n: int, weights: Array, counts: Array, state: np.uint64, start: Array, positions: Array) -> None:
-    """Floyd's sampling: one draw for each position, with no retries. `used_by` holds the last frame to take one."""
+    """Floyd's sampling: one draw for each position, with no retries. `used_by` holds the last frame to take one.
+
+    A block of frames is drawn in a loop that the compiler can vectorise, and then its repeats are replaced.
+    """
     used_by = np.zeros(n, np.uint64)
     frame, filled = U(0), U(0)
     start[0] = 0
     for group in range(len(weights)):
-        for _ in range(counts[group]):
-            frame += U(1)
-            for top in range(n - weights[group], n):
-                state += _STEP
-                v = U(int(_uniform(state) * (top + 1)))
-                if used_by[v] == frame:
-                    v = U(top)
-                used_by[v], positions[filled] = frame, v
-                filled += U(1)
-            start[frame] = filled
+        weight = U(weights[group])
+        together, least = min(counts[group], _BLOCK // max(1, weights[group]) + 1), U(n) - weight
+        choices = np.empty(together * weights[group])
+        for i in range(len(choices)):
+            choices[i] = least + U(i) % weight + U(1)
+        for done in range(0, counts[group], max(1, together)):
+            frames = U(min(together, counts[group] - done))
+            for i in range(frames * weight):
+                positions[filled + i] = np.int32(_uniform(state + (filled + i + U(1)) * _STEP) * choices[i])
+            for _ in range(frames):
+                frame += U(1)
+                for i in range(weight):
+                    v = U(positions[filled + i])
+                    if used_by[v] == frame:
+                        positions[filled + i] = v = least + i
+                    used_by[v] = frame
+                filled += weight
+                start[frame] = filled

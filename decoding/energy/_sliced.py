@@ -12,7 +12,6 @@ from .._stage import Stage
 from ..kernel._compiling import run_one_rule
 from ..kernel._lanes import run_lanes
 from ..kernel._layout import Layout, layout_of
-from ..kernel._vectors import vector_width
 from ._classes import class_layout, node_classes
 from ._encoding import Rules, encode
 from ._rule import EnergyRule
@@ -56,7 +55,7 @@ def run_grid(
     shape, bits = encode(rules, layout.variables.weights, run_classes)
 
     def run(compiled: bool) -> tuple[Array, Array]:
-        sweep = energy_sweep(code.n, code.m, shape, vector_width(), bits.tobytes() if compiled else None)
+        sweep = energy_sweep(code.n, code.m, shape, bits.tobytes() if compiled else None)
         return run_lanes(layout, sweep, bits, rules.limits, patterns, words)
 
     return run(False) if len(bits) > 1 else run_one_rule(bits.tobytes(), len(run_classes), code.n, len(patterns), run)

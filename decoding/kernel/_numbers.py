@@ -1,6 +1,6 @@
 """Arithmetic on unsigned numbers held as lists of planes, the lowest bit first."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ._planes import Logic, Plane, choose, majority, parity
 
@@ -51,10 +51,13 @@ def lesser_of(a: Number, b: Number) -> Number:
     return select(reaches(a, b), b, a)
 
 
-def look_up(table: Sequence[Number], index: Number) -> Number:
-    """table[index]. An index past the table's end gives any of its items."""
-    for bit in index:
-        table = [
-            select(bit, table[i + 1], table[i]) if i + 1 < len(table) else table[i] for i in range(0, len(table), 2)
-        ]
-    return table[0]
+def look_up(item: Callable[[int], Plane], size: int, index: Number) -> Plane:
+    """item(index), depth first, which needs few registers. An index of `size` or more gives any item."""
+
+    def among(first: int, bits: int) -> Plane:
+        if not bits:
+            return item(first)
+        low, middle = among(first, bits - 1), first + (1 << bits - 1)
+        return choose(index[bits - 1], among(middle, bits - 1), low) if middle < size else low
+
+    return among(0, len(index))

@@ -17,6 +17,8 @@ from ._vectors import I32, I64, Value
 
 Gate = Callable[..., Any]  # written with &, |, ^ and ~ alone
 _INPUTS, _TRUE = (0xF0, 0xCC, 0xAA), 0xFF  # truth tables, numbered as by x86's vpternlog
+_TWO_INPUTS: tuple[Gate, ...] = operator.and_, operator.or_, operator.xor, lambda a, b: ~a & b, lambda a, b: a & ~b
+_SIMPLE = {gate(*_INPUTS[:2]): gate for gate in _TWO_INPUTS}  # on some CPUs these run beside vpternlog
 
 
 class Plane:
@@ -77,7 +79,9 @@ class Logic:
             return inputs[0]
         key = self.builder.block, table, *inputs
         if key not in self._known:
-            if self._ternary:
+            if len(inputs) == 2 and table in _SIMPLE:
+                value = _SIMPLE[table](*(_Gates(self, plane.value) for plane in inputs)).value
+            elif self._ternary:
                 values = [plane.value for plane in (*inputs, inputs[-1], inputs[-1])[:3]]
                 value = self.builder.call(self._ternary, [*values, I32(table)])
             else:

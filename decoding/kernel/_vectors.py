@@ -14,6 +14,7 @@ from ...core._errors import check_choice
 
 WIDTH_VARIABLE = "TBFSEARCH_VECTOR_BITS"
 CACHE_LINE = 64  # bytes; also the widest vector
+_CACHED_BYTES = 1 << 24
 I32, I64 = ir.IntType(32), ir.IntType(64)
 Value = Any  # an LLVM value
 
@@ -48,6 +49,12 @@ def vector_width() -> Width:
         lanes = int(check_choice(WIDTH_VARIABLE, chosen, ["128", "256", "512"]))
         return Width(lanes, widest.ternary and lanes == widest.lanes)
     return widest
+
+
+def width_for(planes: int) -> Width:
+    """The width for work on so many planes. Where they outgrow the caches, half of AVX-512's width is faster."""
+    width = vector_width()
+    return Width(width.lanes // 2, True) if width.ternary and planes * width.bytes > _CACHED_BYTES else width
 
 
 def lane_count() -> int:

@@ -1,7 +1,6 @@
 """The bit-sliced decoder of table rules: choose a sweep for the work at hand, and run rules with it."""
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,25 +12,14 @@ from ..kernel._compiling import run_one_rule
 from ..kernel._lanes import run_lanes
 from ..kernel._layout import layout_of
 from ..kernel._vectors import lane_count, vector_width
+from ._lanes import Rules, lane_bits
 from ._logic import FLIP, WEAK, rule_terms
 from ._rule import count_triples
-from ._sweep import PER_LANE, SHARED, SHARED_ASYMMETRIC, lane_bits, table_sweep
+from ._sweep import PER_LANE, SHARED, SHARED_ASYMMETRIC, table_sweep
 
 # With this many patterns a lane, a rule keeps all lanes busy for long enough to have them to itself.
 _ALONE_FROM = 16
 _X_BITS = 0b1100 << FLIP | 0b1100 << WEAK
-
-
-class Rules(NamedTuple):
-    """Stages as arrays, one row each: the bytes of `_logic`, int32 limits and uint8 start options."""
-
-    terms: Array
-    limits: Array
-    start_weak: Array
-    start_new: Array
-
-    def take(self, rows: Array | slice) -> "Rules":
-        return Rules(*(column[rows] for column in self))
 
 
 @functools.lru_cache(maxsize=64)
@@ -62,7 +50,7 @@ def run_grid(code: Code, rules: Rules, patterns: Patterns, words: Array | None =
 
     def run(form: str | bytes) -> tuple[Array, Array]:
         sweep = table_sweep(code.n, code.column_weights[0], vector_width(), form, rules.terms[0])
-        bits = lane_bits(form, rules.terms, rules.start_weak, rules.start_new)
+        bits = lane_bits(rules, with_terms=form == PER_LANE)
         return run_lanes(layout_of(code), sweep, bits, rules.limits, patterns, words)
 
     if count == 1:

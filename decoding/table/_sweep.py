@@ -18,15 +18,13 @@ from ...core._arrays import Array
 from ..kernel._lanes import Sweep
 from ..kernel._layout import neighbours, walk_run
 from ..kernel._planes import Plane, choose
-from ..kernel._syndrome import FRESH, LIVE, NEW, NONZERO, RULE, UNSATISFIED
+from ..kernel._syndrome import FRESH, LIVE, NEW, NONZERO, UNSATISFIED
 from ..kernel._vectors import I64, Value, Width
 from ..kernel._writer import Compiled, Writer
+from ._lanes import STARTS_WEAK, TERM_BITS, TERMS
 from ._logic import FLIP, WEAK, next_state, plus_product
 
 SHARED, SHARED_ASYMMETRIC, PER_LANE = "shared", "shared, asymmetric", "per lane"
-
-_STARTS_WEAK, _TERMS = RULE + 1, RULE + 2
-_TERM_BITS = np.array([FLIP, FLIP + 1, WEAK, WEAK + 1], np.uint8)  # those for 1 and w
 _COEFFICIENTS = 16
 
 
@@ -36,17 +34,11 @@ def table_sweep(n: int, gamma: int, width: Width, form: str | bytes, terms: Arra
     return Sweep(_compiled(gamma, width, form), width, _COEFFICIENTS + n, table=offsets)
 
 
-def lane_bits(form: str | bytes, terms: Array, start_weak: Array, start_new: Array) -> Array:
-    """The bits that each rule gives its lanes."""
-    own = [(terms[:, :, None] >> _TERM_BITS & 1).reshape(len(terms), -1)] if form == PER_LANE else []
-    return np.concatenate([start_new[:, None], start_weak[:, None], *own], axis=1, dtype=np.uint8, casting="unsafe")
-
-
 @functools.lru_cache(maxsize=256)
 def _compiled(gamma: int, width: Width, form: str | bytes) -> Compiled:
     out = Writer(width, 7)
     values, checks, control, runs, edges, state, table = out.arguments
-    fresh, live, starts_weak = (out.load(control, row) for row in (FRESH, LIVE, _STARTS_WEAK))
+    fresh, live, starts_weak = (out.load(control, row) for row in (FRESH, LIVE, STARTS_WEAK))
 
     def update(v: Value, own_edges: Value, nonzero: list[Plane]) -> list[Plane]:
         value, node, own = out.record(values, v), out.record(state, v), neighbours(out, checks, own_edges, gamma)
@@ -69,7 +61,7 @@ def _coefficients(
     if form == PER_LANE:
 
         def from_planes(term: int, which: int) -> Plane:
-            first = _TERMS + len(_TERM_BITS) * term + which // 2
+            first = TERMS + len(TERM_BITS) * term + which // 2
             return plus_product(out.load(control, first), out.load(control, first + 1), w)
 
         return from_planes
