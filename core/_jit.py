@@ -7,6 +7,7 @@ into, and is locked while a kernel compiles or loads: each kernel compiles once 
 
 import functools
 import hashlib
+import inspect
 import logging
 import os
 import sys
@@ -46,6 +47,8 @@ def _source_stamp(module_name: str) -> str:
     """A hash of a module's source, its constants, and every module whose kernels or intrinsics it has imported."""
     module = sys.modules[module_name]
     compiled = [value for value in vars(module).values() if type(value).__module__.startswith("numba.core")]
+    if any(type(value).__name__ == "_Intrinsic" and value.__module__ == module_name for value in compiled):
+        compiled += filter(inspect.isfunction, vars(module).values())  # they may emit an intrinsic's code
     callees = {getattr(value, "__module__", "") for value in compiled} - {module_name}
     stamps = [_source_stamp(name) for name in sorted(callees) if name.startswith("tbfsearch.")]
     stamps += [f"{name}={value}" for name, value in vars(module).items() if name.isupper() and isinstance(value, int)]

@@ -1,6 +1,6 @@
 """Vectors of small numbers for Numba kernels, one number a lane.
 
-A vector is 64 bytes of one element type: 64 lanes of int8, or 16 of int32 or float32. LLVM splits it into whatever
+A vector is BYTES of one element type: 64 lanes of int8, or 16 of int32 or float32. LLVM splits it into whatever
 registers the CPU has. Operators act lane by lane, take a scalar on either side, and keep the element type; `<` and `==`
 give a vector of booleans. No operation is fused or reordered, so every CPU rounds floats alike.
 """
@@ -13,7 +13,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-BYTES = 64
+from ._vectors import BYTES, mask_bits, spread
+
 _primitive: Callable[[Callable[..., Any]], Any] = intrinsic
 
 
@@ -34,9 +35,7 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, kind: Simd) -> A
     """`value` as a vector of this kind: itself, or a scalar in every lane."""
     if given == kind:
         return value
-    empty = ir.Constant(context.get_value_type(kind), ir.Undefined)
-    first = builder.insert_element(empty, context.cast(builder, value, given, kind.element), ir.IntType(32)(0))
-    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(ir.IntType(32), kind.lanes), None))
+    return spread(builder, context.cast(builder, value, given, kind.element), context.get_value_type(kind))
 
 
 def _common(a: Any, b: Any) -> Simd | None:
@@ -125,7 +124,7 @@ def pack(typing: Any, condition: Any) -> Any:
     """A vector of booleans as an int64 with one bit a lane."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(condition.lanes)), ir.IntType(64))
+        return mask_bits(builder, values[0])
 
     return types.int64(condition), emit
 

@@ -1,4 +1,7 @@
-"""The CPU's vectors: their width, memory for them, and the LLVM operations that every kind of vector shares."""
+"""The base of the vector layer: the CPU's width, memory for vectors, and the LLVM operations that all vectors share.
+
+Lanes of one bit (`_planes`) and lanes of small numbers (`_simd`) are both built on it.
+"""
 
 import functools
 import os
@@ -13,7 +16,7 @@ from ...core._arrays import Array
 from ...core._errors import check_choice
 
 WIDTH_VARIABLE = "TBFSEARCH_VECTOR_BITS"
-CACHE_LINE = 64  # bytes; also the widest vector
+BYTES = 64  # of the widest vector of any CPU, and of a cache line
 _CACHED_BYTES = 1 << 24
 I32, I64 = ir.IntType(32), ir.IntType(64)
 Value = Any  # an LLVM value
@@ -71,8 +74,8 @@ def _widest() -> Width:
 def aligned(size: int, dtype: type) -> Array:
     """A zeroed flat array that starts on a cache line."""
     length = size * np.dtype(dtype).itemsize
-    raw = np.zeros(length + CACHE_LINE, np.uint8)
-    skip = -raw.ctypes.data % CACHE_LINE
+    raw = np.zeros(length + BYTES, np.uint8)
+    skip = -raw.ctypes.data % BYTES
     return raw[skip : skip + length].view(dtype)
 
 

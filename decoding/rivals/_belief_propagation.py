@@ -13,7 +13,8 @@ import numpy as np
 from ...codes._code import Code
 from ...core._arrays import Array
 from ...core._jit import jit
-from ..kernel._simd import BYTES, bits_of, from_bits, load, splat, store, to_float, truncate, unpack, where
+from ..kernel._simd import bits_of, from_bits, load, splat, store, to_float, truncate, unpack, where
+from ..kernel._vectors import BYTES
 from ._edges import Batch, Edges, edges_of
 from ._flooding import flood
 

@@ -15,7 +15,8 @@ import numpy as np
 
 from ...core._arrays import Array
 from ...core._jit import inline, jit
-from ..kernel._simd import BYTES, load, pack, splat, store
+from ..kernel._simd import load, pack, splat, store
+from ..kernel._vectors import BYTES
 from ._edges import Batch, Edges
 from ._first_iteration import correct_at_once
 from ._lanes import refill, retire

@@ -14,7 +14,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from ...codes._code import Code, graph_of
 from ...core._arrays import Array
 from ...core._jit import jit
-from ..kernel._simd import BYTES, load, pack, splat, store, unpack, where
+from ..kernel._simd import load, pack, splat, store, unpack, where
+from ..kernel._vectors import BYTES
 from ._edges import Batch, Edges, edges_of
 from ._lanes import refill, retire
 
