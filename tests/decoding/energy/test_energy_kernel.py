@@ -7,6 +7,7 @@ import pytest
 
 from helpers import check_kernel, noisy_words, random_code, random_energy_rule
 from tbfsearch import Cascade, EnergyRule, Stage, load_code, load_decoder
+from tbfsearch.codes._code import from_edges
 from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.decoding.energy import _sliced
@@ -102,3 +103,22 @@ def test_a_rule_a_lane_equals_one_rule_at_a_time(count):
     np.testing.assert_array_equal(status, [outcome.status for outcome in alone])
     np.testing.assert_array_equal(iterations, [outcome.iterations for outcome in alone])
     assert count < 700 or set(status.ravel()) == {ZERO, OTHER_CODEWORD, STUCK}
+
+
+@pytest.mark.usefixtures("form")
+def test_empty_columns_and_rows():
+    rng = np.random.default_rng(5)
+    h = random_code(rng, 30, 20, [2, 3]).matrix()
+    h[:, 4] = h[7] = 0
+    rows, columns = np.nonzero(h)
+    code = from_edges(*h.shape, rows, columns)
+    check_kernel(code, Cascade([Stage(random_energy_rule(rng), 5)]), noisy_words(rng, code, 60))
+
+
+def test_a_code_of_the_length_of_flash_codes():
+    rng, n = np.random.default_rng(6), 36_864
+    rows = np.concatenate([rng.permutation(n) % 1024 + 1024 * block for block in range(4)])
+    code = from_edges(4096, n, rows, np.tile(np.arange(n), 4))
+    rule = replace(random_energy_rule(rng), checks=[0, 0, 9, 9], lowest=-50, highest=50)
+    received = rng.random((6, n)) < np.geomspace(1e-4, 1e-2, 6)[:, None]
+    assert {ZERO, STUCK} <= set(check_kernel(code, Cascade([Stage(rule, 8)]), received).status)
