@@ -26,14 +26,18 @@ def register(commands: Commands) -> None:
     _add_output(convert)
     add_matrix_options(convert)
 
-    make = add_command(actions, "make", "construct a regular quasi-cyclic code", _make)
-    make.add_argument("--column-weight", type=count, default=3, metavar="N", help="block rows (default: 3)")
-    make.add_argument("--row-weight", type=count, required=True, metavar="N", help="block columns")
-    make.add_argument("--circulant", type=count, required=True, metavar="SIZE", help="n is SIZE × the row weight")
-    make.add_argument("--girth", type=count, default=8, metavar="G", help="at least this girth (default: 8)")
+    make = add_command(actions, "make", "construct a regular quasi-cyclic or a bivariate bicycle code", _make)
+    make.add_argument("--column-weight", type=count, metavar="N", help="block rows (default: 3)")
+    make.add_argument("--row-weight", type=count, metavar="N", help="block columns")
+    make.add_argument("--circulant", type=count, metavar="SIZE", help="n is SIZE × the row weight")
+    make.add_argument("--girth", type=count, metavar="G", help="at least this girth (default: 8)")
     make.add_argument("--distance", type=count, metavar="D", help="at least this minimum distance")
-    make.add_argument("--seed", type=count, default=0, metavar="N", help="the same seed gives the same code")
-    make.add_argument("--minutes", type=float, default=10, metavar="M", help="give up after this long (default: 10)")
+    make.add_argument("--seed", type=count, metavar="N", help="the same seed gives the same code")
+    make.add_argument("--minutes", type=float, metavar="M", help="give up after this long (default: 10)")
+    bicycle = make.add_argument_group("a quantum bivariate bicycle code instead, with Hx = [A | B]")
+    bicycle.add_argument("--bicycle", type=count, nargs=2, metavar=("L", "M"), help="the orders of x and y")
+    bicycle.add_argument("--a", metavar="POLYNOMIAL", help="A, such as x^3+y+y^2")
+    bicycle.add_argument("--b", metavar="POLYNOMIAL", help="B, such as y^3+x+x^2")
     _add_output(make)
 
 
@@ -69,6 +73,15 @@ def _print_info(info: dict[str, Any]) -> None:
         rows["minimum distance"] = info["distance"] or f"at least {info['distance_at_least']}"
     if info.get("codeword"):
         rows["lightest codeword"] = " ".join(map(str, info["codeword"]))
+    if "logical_qubits" in info:
+        rows["k"] += " (n − rank H, as a classical code)"
+        rows = {"logical qubits": f"{info['logical_qubits']:,}"} | rows
+        rows["rate"] = f"{info['logical_qubits'] / info['n']:.4f} (logical qubits / n)"
+        if "distance" in info:
+            found = rows["minimum distance"] if info["logical_qubits"] else "none"
+            rows["minimum distance"] = f"{found} (the lightest logical error of this Pauli type; no stabiliser counts)"
+        if info.get("codeword"):
+            rows["logical error"] = rows.pop("lightest codeword")
     for name, value in rows.items():
         print(f"{name:<19}{value}")
 
@@ -78,22 +91,37 @@ def _convert(args: argparse.Namespace) -> None:
 
 
 def _make(args: argparse.Namespace) -> None:
-    from ..codes import make_code
-    from ..codes._save import output_format
+    from ..codes import InputError, bicycle_code, make_code
+    from ..codes._save import CSS_FORMATS, output_format
 
-    output_format(args.out, args.format)  # a wrong name should not cost the search
+    format = output_format(args.out, args.format)  # a wrong name should not cost the search
     names = "column_weight", "row_weight", "circulant", "girth", "distance", "seed", "minutes"
-    with Progress() as progress:
-        code = make_code(**{name: getattr(args, name) for name in names}, progress=progress)
+    given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    bicycle = [option is not None for option in (args.bicycle, args.a, args.b)]
+    if all(bicycle) and not given:
+        if format not in CSS_FORMATS:
+            raise InputError(f"{args.out}: a quantum code has two matrices, so it needs a .npz or .mat file")
+        code: Code = bicycle_code(args.bicycle[0], args.bicycle[1], args.a, args.b)
+    elif not any(bicycle) and given.keys() >= {"row_weight", "circulant"}:
+        with Progress() as progress:
+            code = make_code(**given, progress=progress)
+    else:
+        raise InputError(
+            "code make needs either --row-weight and --circulant, for a quasi-cyclic code, "
+            "or --bicycle, --a and --b alone, for a bivariate bicycle code"
+        )
     _save(code, args)
 
 
 def _save(code: "Code", args: argparse.Namespace) -> None:
     from ..codes import save_code
-    from ..codes._save import output_format
+    from ..codes._quantum import QuantumCode
+    from ..codes._save import CSS_FORMATS, output_format
 
     format = output_format(args.out, args.format)
     save_code(code, args.out, format=format)
+    if isinstance(code, QuantumCode) and format not in CSS_FORMATS:
+        print(f"tbf: note: {args.out} lacks the stabilisers; a .npz or .mat file holds both matrices", file=sys.stderr)
     if args.json:
         print_json({"path": args.out, "format": format, "n": code.n, "m": code.m})
     else:

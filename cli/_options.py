@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ..codes import Code
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
-CODE_HELP = "tanner155, qc768, irisc3, irisc4, wifi648 or a matrix file"
+CODE_HELP = "tanner155, qc768, irisc3, irisc4, wifi648, the quantum codes bb72, bb144 and bb288, or a matrix file"
 DECODER_HELP = "a built-in name (tbfa1, tbfa2, parallel-bf, bfd2, min-sum, …), a decoder file or a run folder"
 _MATRIX_OPTIONS = ("circulant", "orientation", "index_base", "variable", "skip_lines", "skip_columns", "scale_from")
 
@@ -39,7 +39,12 @@ def count(text: str) -> int:
 
 
 def add_matrix_options(parser: argparse.ArgumentParser) -> None:
-    """Flags that settle how an ambiguous matrix file is read. Every command with a CODE has them."""
+    """Flags for a quantum code, and those that settle how an ambiguous file is read. Every CODE comes with them."""
+    group = parser.add_argument_group("quantum CSS codes")
+    group.add_argument(
+        "--stabilisers", "--stabilizers", metavar="MATRIX", help="the other matrix, whose rows are harmless errors"
+    )
+    group.add_argument("--pauli", metavar="x|z", help="the errors, if CODE brings both hx and hz (default: x)")
     group = parser.add_argument_group("reading a matrix file (needed only where its content is ambiguous)")
     group.add_argument("--matrix-format", metavar="FORMAT", help="alist, qc, blocks, mtx, lists, pairs or dense")
     group.add_argument("--circulant", type=count, metavar="SIZE", help="the circulant size of a table of shifts")
@@ -56,7 +61,7 @@ def code_of(args: argparse.Namespace) -> "Code":
     from ..codes import load_code
     from ..codes.formats._reading import LOG, MatrixNote
 
-    options = {name: getattr(args, name, None) for name in _MATRIX_OPTIONS}
+    options = {name: getattr(args, name, None) for name in (*_MATRIX_OPTIONS, "stabilisers", "pauli")}
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", MatrixNote)

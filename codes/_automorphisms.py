@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core._arrays import Array
 from ._code import Code, graph_of
+from ._quantum import QuantumCode
 
 # The group is held element by element. Past these limits a subgroup stands in, which saves less and is just as exact.
 MAX_ORDER = 20_000
@@ -17,7 +18,8 @@ MAX_ENTRIES = 1 << 25
 def automorphisms(code: Code, kinds: Array | None = None) -> Array:
     """An (order, n) int32 array: every element of the group once, the identity first.
 
-    With `kinds`, a number from 0 up for each variable node, only those that keep every node's kind.
+    With `kinds`, a number from 0 up for each variable node, only those that keep every node's kind. For a quantum
+    code, only those that also permute the rows of its stabilisers, and so keep both row spaces.
     """
     return _group(code, np.asarray(np.zeros(code.n) if kinds is None else kinds, np.int64).tobytes())
 
@@ -51,7 +53,13 @@ def _generators(code: Code, kinds: Array) -> list[Array]:
     # tells most of them apart at once, and no automorphism changes it.
     reach = graph.neighborhood_size(range(code.n), order=_radius(code))
     colours = np.unique(kinds * (code.n + code.m + 1) + reach, return_inverse=True)[1] + 1 if kinds.any() else reach
-    found = graph.automorphism_group(color=[*map(int, colours), *[0] * code.m])
+    colours = [*map(int, colours), *[0] * code.m]
+    if isinstance(code, QuantumCode):
+        other = graph_of(code.stabilisers)
+        graph.add_vertices(other.m)
+        graph.add_edges(np.stack([other.variables, len(colours) + other.checks], axis=1).tolist())
+        colours += [max(colours) + 1] * other.m
+    found = graph.automorphism_group(color=colours)
     return [np.array(generator[: code.n], np.int32) for generator in found]
 
 

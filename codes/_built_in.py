@@ -1,4 +1,4 @@
-"""The built-in codes, each as a circulant size and a table of shifts."""
+"""The built-in codes, each as a circulant size and a table of shifts, or as two polynomials."""
 
 
 def _sparse(rows: list[dict[int, int]]) -> list[list[int]]:
@@ -67,3 +67,11 @@ BUILT_IN = {
     "irisc4": (54, _sparse(_IRISC4)),
     "wifi648": (27, _sparse(_WIFI648)),
 }
+
+# Bravyi et al., Nature, 2024: [[72, 12, 6]], [[144, 12, 12]] and [[288, 12, 18]], as arguments of `bicycle_code`.
+BICYCLES = {
+    "bb72": (6, 6, "x^3 + y + y^2", "y^3 + x + x^2"),
+    "bb144": (12, 6, "x^3 + y + y^2", "y^3 + x + x^2"),
+    "bb288": (12, 12, "x^3 + y^2 + y^7", "y^3 + x + x^2"),
+}
+CODE_NAMES = (*BUILT_IN, *BICYCLES)

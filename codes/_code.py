@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -71,6 +72,14 @@ class Code:
 
 def graph_of(code: Code) -> Graph:
     return code._graph
+
+
+def sparse_matrix(code: Code, dtype: type) -> Any:
+    """H as a SciPy array."""
+    import scipy.sparse
+
+    ones: Array = np.ones(len(code._checks), dtype)
+    return scipy.sparse.csc_array((ones, code._checks, code._column_start), shape=(code.m, code.n))
 
 
 def from_edges(m: int, n: int, rows: Array, columns: Array, name: str = "code") -> Code:

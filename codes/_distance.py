@@ -6,6 +6,8 @@ unsatisfied checks than its remaining nodes could mend.
 
 Some checks are *watched*: no two of them share a node, so each unsatisfied one needs a node of its own. Branching on
 the other checks first lets the watched ones pile up, which ends most branches at half the weight.
+
+For a quantum code only logical errors count. A lightest one contains no stabiliser, so a branch ends at a stabiliser.
 """
 
 from collections.abc import Callable
@@ -15,6 +17,7 @@ import numpy as np
 from ..core._arrays import Array
 from ..core._jit import inline, jit
 from ._code import Code, graph_of
+from ._quantum import is_harmful
 
 _STEPS = 5_000_000  # branches between two returns to Python
 
@@ -43,7 +46,9 @@ def find_codeword(code: Code, weight: int, roots: Array, size: int, tick: Callab
             *graph, watched, roots, size, max(code.column_weights), stack, barred, unsatisfied, done, depth
         )
         if found:
-            return sorted(stack[0, :depth].tolist())
+            if is_harmful(code, codeword := sorted(stack[0, :depth].tolist())):
+                return codeword
+            depth -= 1
     return None
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ..core._errors import InputError, check_integer
 from ._code import Code, graph_of
 from ._load import CodeLike, load_code
+from ._quantum import QuantumCode
 from ._quasi_cyclic import circulant_size
 
 MAX_DISTANCE = 1000
@@ -20,6 +21,8 @@ def code_info(
 
     With `distance`, every codeword up to that weight is looked for. `distance` and `codeword` (the positions of its
     ones) then describe a lightest one, or are None if there is none so light; `distance_at_least` is proved either way.
+
+    A quantum code adds `logical_qubits`. Its `k` is still n − rank H, and its `codeword` is a logical error.
 
     >>> code_info("tanner155", distance=8)["distance_at_least"]
     10
@@ -36,6 +39,8 @@ def code_info(
         k = None
     info = {"n": code.n, "m": code.m, "k": k, "girth": girth(graph_of(code), report)}
     weights = {"column_weights": code.column_weights, "row_weights": code.row_weights}
+    if isinstance(code, QuantumCode):
+        info["logical_qubits"] = k = code.logical_qubits
     return info | weights | ({} if limit is None else _distance(code, limit, k != 0, report))
 
 
@@ -43,6 +48,8 @@ def _distance(code: Code, limit: int, has_codewords: bool, report: Callable[[str
     from ._distance import find_codeword, weights_to_try
 
     size = circulant_size(code)
+    if isinstance(code, QuantumCode) and circulant_size(code.stabilisers) != size:
+        size = 1
     roots, weights = np.arange(0, code.n, size), weights_to_try(code, limit)
 
     def tick(done: int) -> None:

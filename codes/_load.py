@@ -1,20 +1,25 @@
 """From whatever a user has to a `Code`."""
 
 import os
+import re
 from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from ..core._errors import check_choice, check_integer, suggest
+from ..core._errors import InputError, check_choice, check_integer, suggest
 from ..core._files import StrPath, decode_text, read_bytes
+from ._built_in import BICYCLES, BUILT_IN, CODE_NAMES
 from ._code import Code
-from ._quasi_cyclic import BUILT_IN, expand
+from ._quantum import PAULIS, QuantumCode, css_code, for_pauli, with_stabilisers
+from ._quasi_cyclic import expand
+from .constructions._bicycle import bicycle_code
 from .formats._array_input import read_array
 from .formats._binary_formats import binary_format, read_binary
-from .formats._reading import MAX_NODES, Reading
+from .formats._reading import MAX_NODES, Reading, SeveralMatrices
 from .formats._text_formats import TEXT_FORMATS, read_matrix_text
 
 CodeLike = Code | StrPath | ArrayLike
+_STIM_ERROR, _STIM_HEAD = re.compile(rb"^\s*error\([\d.e-]+\) +[DL]\d", re.MULTILINE), 4096
 
 
 def load_code(
@@ -28,6 +33,8 @@ def load_code(
     skip_lines: int | None = None,
     skip_columns: int | None = None,
     scale_from: int | None = None,
+    stabilisers: CodeLike | None = None,
+    pauli: str | None = None,
 ) -> Code:
     """The code of a built-in name, a matrix file, or a NumPy or SciPy array.
 
@@ -41,6 +48,9 @@ def load_code(
     - `skip_lines`, `skip_columns`: how many lines of numbers at the top, and numbers at the start of each line, are
       not part of the matrix.
     - `scale_from`: the circulant size for which the shifts were made. Shift s becomes ⌊s · circulant / scale_from⌋.
+
+    For a quantum CSS code, `source` is the matrix whose syndrome is decoded and `stabilisers` the other. A built-in
+    one, or a file with `hx` and `hz`, brings both; `pauli` then chooses the errors, "x" (the default) or "z".
 
     >>> load_code([[0, 0, 0], [0, 1, 2]], circulant=5).girth
     8
@@ -56,25 +66,69 @@ def load_code(
         None if skip_columns is None else check_integer("--skip-columns", skip_columns, 0, MAX_NODES),
         None if scale_from is None else check_integer("--scale-from", scale_from, 1, MAX_NODES),
     )
-    if isinstance(source, Code) or (isinstance(source, str) and source in BUILT_IN):
+    code = _load(source, reading)
+    if stabilisers is not None:
+        if isinstance(code, QuantumCode):
+            raise InputError(f"--stabilisers: {code.name} brings its own")
+        code = with_stabilisers(code, _load_stabilisers(stabilisers, reading), code.name)
+    return code if pauli is None else for_pauli(code, check_choice("--pauli", pauli, PAULIS))
+
+
+def _is_finished(source: CodeLike) -> bool:
+    return isinstance(source, Code) or (isinstance(source, str) and source in CODE_NAMES)
+
+
+def _load(source: CodeLike, reading: Reading) -> Code:
+    if _is_finished(source):
         if reading != Reading(reading.source):
             raise reading.error("is a finished code; the options for reading a matrix do not apply to it")
-        return source if isinstance(source, Code) else expand(*BUILT_IN[source], name=source)
-    if scale_from is not None and circulant is None:
-        raise reading.error(f"--scale-from {scale_from} needs --circulant SIZE, the size to scale the shifts to")
+        if isinstance(source, Code):
+            return source
+        name = reading.source
+        return bicycle_code(*BICYCLES[name], name=name) if name in BICYCLES else expand(*BUILT_IN[name], name=name)
+    if reading.scale_from is not None and reading.circulant is None:
+        raise reading.error(
+            f"--scale-from {reading.scale_from} needs --circulant SIZE, the size to scale the shifts to"
+        )
     if isinstance(source, str | os.PathLike):
         code = _read_file(source, replace(reading, is_file=True))
     else:
         _refuse_skipping(reading)
-        code = read_array(source, replace(reading, orientation=orientation or "rows"))
+        code = read_array(source, replace(reading, orientation=reading.orientation or "rows"))
     reading.announce(code)
+    return code
+
+
+def _load_stabilisers(source: CodeLike, reading: Reading) -> Code:
+    """With the options of the first matrix, but for the name of its variable."""
+    label = os.fspath(source) if isinstance(source, str | os.PathLike) else "stabilisers"
+    own = replace(reading, source=label, variable=None, inferences=[], notes=[])
+    code = _load(source, Reading(label) if _is_finished(source) else own)
+    if isinstance(code, QuantumCode):
+        raise InputError(f"--stabilisers: {code.name} holds both matrices, so give it as CODE, without this option")
     return code
 
 
 def _read_file(path: StrPath, reading: Reading) -> Code:
     if not os.path.lexists(path):
-        raise reading.error(f"no such file, and not a built-in code; {suggest(reading.source, BUILT_IN)}")
+        raise reading.error(f"no such file, and not a built-in code; {suggest(reading.source, CODE_NAMES)}")
     data = read_bytes(path)
+    if reading.source.lower().endswith((".dem", ".stim")) or _STIM_ERROR.search(data, 0, _STIM_HEAD):
+        raise reading.error(
+            "is a Stim error model or circuit. Faulty measurements are not handled: the noise is code capacity, with "
+            "exact syndromes and X and Z errors decoded apart. Give the code's matrices hx and hz"
+        )
+    try:
+        return _read_matrix(data, reading)
+    except SeveralMatrices as several:
+        pair = [[name for name in several.names if name.lower().replace("_", "") == key] for key in ("hx", "hz")]
+        if any(len(names) != 1 for names in pair):
+            raise
+    hx, hz = (replace(_read_matrix(data, replace(reading, variable=name)), name=name) for [name] in pair)
+    return css_code(hx, hz, os.path.basename(reading.source))
+
+
+def _read_matrix(data: bytes, reading: Reading) -> Code:
     if binary := binary_format(data, reading):
         if reading.format is not None:
             raise reading.error(f"is a .{binary} file; --matrix-format {reading.format} applies only to text")

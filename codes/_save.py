@@ -11,15 +11,20 @@ import numpy as np
 from ..core._arrays import Array
 from ..core._errors import InputError, check_choice
 from ..core._files import MAX_BYTES, StrPath, write_file
-from ._code import Code, graph_of
+from ._code import Code, graph_of, sparse_matrix
 from ._load import CodeLike, load_code
+from ._quantum import QuantumCode, css_matrices
 from ._quasi_cyclic import circulant_size, shift_table
 
 MAX_CELLS = 1 << 26
+CSS_FORMATS = ("npz", "mat")  # those that hold both matrices of a quantum code
 
 
 def save_code(code: CodeLike, path: StrPath, *, format: str | None = None) -> None:
-    """Write H as "alist", "qc", "mtx", "dense", "csv", "npy", "npz" or "mat"; by default, as the path's suffix says."""
+    """Write H as "alist", "qc", "mtx", "dense", "csv", "npy", "npz" or "mat"; by default, as the path's suffix says.
+
+    A quantum code is written as `hx` and `hz` in "npz" and "mat"; the others get the matrix whose syndrome is decoded.
+    """
     content = _WRITERS[output_format(path, format)](load_code(code))
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: would be larger than the limit of {MAX_BYTES >> 20} MiB; use the format npz")
@@ -81,7 +86,7 @@ def _matrix(code: Code) -> Array:
     if code.m * code.n > MAX_CELLS:
         raise InputError(
             f"{code.name}: {code.m:,} × {code.n:,} is above the limit of {MAX_CELLS:,} entries for a dense format; "
-            "use alist, mtx, npz or mat"
+            "use alist, mtx, mat or, for a classical code, npz"
         )
     return code.matrix()
 
@@ -97,15 +102,15 @@ def _binary(code: Code, format: str) -> bytes:
     import scipy.sparse
 
     file = io.BytesIO()
-    graph = graph_of(code)
-    ones = np.ones(len(graph.checks), np.uint8)
-    h = scipy.sparse.csc_array((ones, graph.checks, graph.column_start), shape=(code.m, code.n))
+    matrices = css_matrices(code) if isinstance(code, QuantumCode) else {"H": code}
     if format == "npy":
         np.save(file, _matrix(code))
-    elif format == "npz":
-        scipy.sparse.save_npz(file, h.tocsr())
+    elif format == "mat":
+        scipy.io.savemat(file, {key: sparse_matrix(h, np.float64) for key, h in matrices.items()}, do_compression=True)
+    elif isinstance(code, QuantumCode):
+        np.savez_compressed(file, hx=_matrix(matrices["hx"]), hz=_matrix(matrices["hz"]))
     else:
-        scipy.io.savemat(file, {"H": h.astype(np.float64)}, do_compression=True)
+        scipy.sparse.save_npz(file, sparse_matrix(code, np.uint8).tocsr())
     return file.getvalue()
 
 

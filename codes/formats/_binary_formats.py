@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import subprocess
 import sys
 import zipfile
@@ -15,7 +16,7 @@ from ...core._errors import InputError, suggest
 from .._code import Code
 from ._array_input import read_array
 from ._pchk import MARK, read_pchk
-from ._reading import Reading
+from ._reading import Reading, SeveralMatrices
 
 MAX_UNPACKED = 1 << 30
 _FOREIGN = {
@@ -93,7 +94,8 @@ def _npz(data: bytes, variable: str | None, reading: Reading) -> Any:
         return _sparse(data, arrays["shape"], reading)
     matrices = [name for name, array in arrays.items() if array.ndim == 2 and array.size > 1] or names
     if len(matrices) > 1:
-        raise reading.error(f"holds the arrays {', '.join(matrices)}; --variable NAME says which is the matrix")
+        cause = f"holds the arrays {', '.join(matrices)}; --variable NAME says which is the matrix"
+        raise SeveralMatrices(f"{reading.source}: {cause}", matrices)
     return arrays[matrices[0]]
 
 
@@ -114,5 +116,7 @@ def _mat_as_npz(data: bytes, reading: Reading) -> bytes:
     result = subprocess.run(command, input=data, capture_output=True, check=False)
     if result.returncode:
         lines = result.stderr.decode(errors="replace").strip().splitlines()
+        if lines and (several := re.match("holds the matrices (.*);", lines[-1])):
+            raise reading.several(several[1].split(", "))
         raise reading.error(lines[-1] if lines and result.returncode == 1 else "is a damaged .mat file")
     return result.stdout

@@ -3,6 +3,7 @@
 import logging
 import os
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,6 +20,14 @@ NAME_ORIENTATION = "--orientation rows or --orientation columns says which the f
 
 class MatrixNote(UserWarning):
     """The file was read, in a way that its owner should know of."""
+
+
+class SeveralMatrices(InputError):
+    """A file holds several matrices, and none was chosen."""
+
+    def __init__(self, message: str, names: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.names = names
 
 
 @dataclass(frozen=True)
@@ -63,12 +72,16 @@ class Reading:
         else:
             LOG.warning("%s", line)
 
+    def several(self, names: Sequence[str]) -> SeveralMatrices:
+        cause = f"holds the matrices {', '.join(names)}; --variable NAME says which to read"
+        return SeveralMatrices(f"{self.source}: {cause}", names)
+
     def choose_variable(self, names: list[str]) -> str:
         """Among the names of a file's matrices."""
         if not names:
             raise self.error("holds no matrix")
         if self.variable is None and len(names) > 1:
-            raise self.error(f"holds the matrices {', '.join(names)}; --variable NAME says which to read")
+            raise self.several(names)
         if self.variable is not None and self.variable not in names:
             raise self.error(f"has no variable {self.variable!r}; {suggest(self.variable, names)}")
         return self.variable or names[0]
