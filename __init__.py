@@ -17,10 +17,10 @@ if _TYPE_CHECKING:
     from .search import *  # noqa: F403
 
 _HOMES = {
-    "codes": "Code InputError code_info load_code make_code save_code",
+    "codes": "Code InputError bicycle_code code_info load_code make_code save_code",
     "evaluators": "Certificate FerPoint WeightCount certify fer TrapGraph TrapProfile Traps traps",
     "search": "Round SearchResult Space run_search run_status",
-    "decoding": "Cascade Decoded EnergyRule Rule Stage TraceStep decode load_decoder",
+    "decoding": "Cascade Decoded EnergyRule Rule Stage SyndromeDecoder TraceStep decode load_decoder",
     "exports": "export show",
     "reports": "Claim Reproduction draw_traps plot_fer report reproduce",
 }

@@ -21,12 +21,13 @@ if TYPE_CHECKING:
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "decode", "decode received words", _run)
+    parser = add_command(commands, "decode", "decode received words, or syndromes", _run)
     parser.add_argument("code", metavar="CODE", help=CODE_HELP)
     parser.add_argument("decoder", metavar="DECODER", help=DECODER_HELP)
     parser.add_argument(
         "words", metavar="WORDS", help="a file with a word of 0s and 1s a line, or - for standard input"
     )
+    parser.add_argument("--syndromes", action="store_true", help="WORDS holds syndromes; print their corrections")
     parser.add_argument("--trace", action="store_true", help="show the states, iteration by iteration")
     add_iterations_option(parser)
     add_seed_option(parser)
@@ -35,20 +36,21 @@ def register(commands: Commands) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from ..decoding import decode, load_decoder
-    from ..decoding._words import read_words
+    from ..decoding._words import Shape, read_words
 
     code = code_of(args)
     decoder = load_decoder(args.decoder, code, iterations=args.iterations)
-    words = read_words("/dev/stdin" if args.words == "-" else args.words, code.n)
-    results = decode(code, decoder, words, trace=args.trace, seed=args.seed)
+    words = read_words("/dev/stdin" if args.words == "-" else args.words, Shape(code.n, code.m, args.syndromes))
+    results = decode(code, decoder, words, trace=args.trace, seed=args.seed, syndromes=args.syndromes)
     if args.json:
         print_json({"results": [asdict(each, dict_factory=_without_none) for each in results]})
         return
     for index, result in enumerate(results):
         if result.trace:
             _print_trace(index, result.trace)
+    given, found = ("syndrome", "correction") if args.syndromes else ("word", "decoded")
     print_table(
-        ["word", "converged", "iterations", "stage", "decoded".ljust(code.n)],
+        [given, "converged", "iterations", "stage", found.ljust(code.n)],
         ([i, "yes" if r.converged else "no", r.iterations, r.stage, r.word] for i, r in enumerate(results)),
     )
 

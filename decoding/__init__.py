@@ -4,7 +4,18 @@ from ._cascade import Cascade
 from ._decode import Decoded, TraceStep, decode
 from ._load import load_decoder
 from ._stage import Stage
+from ._syndromes import SyndromeDecoder
 from .energy._rule import EnergyRule
 from .table._rule import Rule
 
-__all__ = ["Cascade", "Decoded", "EnergyRule", "Rule", "Stage", "TraceStep", "decode", "load_decoder"]
+__all__ = [
+    "Cascade",
+    "Decoded",
+    "EnergyRule",
+    "Rule",
+    "Stage",
+    "SyndromeDecoder",
+    "TraceStep",
+    "decode",
+    "load_decoder",
+]

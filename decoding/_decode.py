@@ -13,10 +13,10 @@ from ..core._errors import check_integer
 from ._cascade import Cascade
 from ._decoder import STUCK
 from ._load import DecoderLike, load_cascade, load_decoder
-from ._patterns import Patterns
+from ._patterns import Patterns, Syndromes
 from ._reference import cascade_steps
 from ._step import Step
-from ._words import as_words, word_text
+from ._words import Shape, as_words, word_text
 from .table._rule import STATES
 
 
@@ -48,20 +48,27 @@ class Decoded:
 
 
 def decode(
-    code: CodeLike, decoder: DecoderLike, words: ArrayLike | Iterable[str], *, trace: bool = False, seed: int = 0
+    code: CodeLike,
+    decoder: DecoderLike,
+    words: ArrayLike | Iterable[str],
+    *,
+    trace: bool = False,
+    seed: int = 0,
+    syndromes: bool = False,
 ) -> list[Decoded]:
     """Decode one word or several, given as strings or arrays of 0s and 1s. `seed` is for a random decoder.
+
+    With `syndromes`, those are given instead, and each result's `word` is the correction.
 
     >>> decode("tanner155", "tbfa1", "11" + "0" * 153)[0].word == "0" * 155
     True
     """
     code = load_code(code)
     decoder = load_cascade(decoder, code) if trace else load_decoder(decoder, code)
-    decoder._check(code, all_zero=False)
-    received = as_words(words, code.n)
-    outcome = decoder._run(
-        code, Patterns.of_words(received), seed=check_integer("seed", seed, 0, 2**63 - 1), words=True
-    )
+    decoder._check(code, all_zero=syndromes)
+    received = as_words(words, Shape(code.n, code.m, syndromes))
+    given = (Syndromes if syndromes else Patterns).of_words(received)
+    outcome = decoder._run(code, given, seed=check_integer("seed", seed, 0, 2**63 - 1), words=True)
     assert outcome.words is not None
     return [
         Decoded(
@@ -69,13 +76,14 @@ def decode(
             converged=bool(outcome.status[i] != STUCK),
             iterations=int(outcome.iterations[i]),
             stage=int(outcome.stage[i]),
-            trace=_trace(code, decoder, word) if trace and isinstance(decoder, Cascade) else None,
+            trace=_trace(code, decoder, word, syndromes) if trace and isinstance(decoder, Cascade) else None,
         )
         for i, word in enumerate(received)
     ]
 
 
-def _trace(code: Code, cascade: Cascade, word: Array) -> list[TraceStep]:
+def _trace(code: Code, cascade: Cascade, given: Array, is_syndrome: bool) -> list[TraceStep]:
+    word, target = (np.zeros(code.n, np.uint8), given) if is_syndrome else (given, 0)
     return [
         TraceStep(
             stage=step.stage,
@@ -85,7 +93,7 @@ def _trace(code: Code, cascade: Cascade, word: Array) -> list[TraceStep]:
             energies=None if step.energies is None else step.energies.tolist(),
             threshold=step.threshold,
         )
-        for step in cascade_steps(code, cascade, word)
+        for step in cascade_steps(code, cascade, word, target)
     ]
 
 

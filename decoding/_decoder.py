@@ -7,7 +7,8 @@ from ..codes._code import Code, graph_of
 from ..core._arrays import Array
 from ._patterns import Patterns
 
-# How a frame ends: at the all-zero codeword, at another codeword, or at the iteration limit.
+# How a frame ends: at the all-zero codeword, at another codeword, or at the iteration limit. For a quantum code, ZERO
+# is any sum of stabilisers and OTHER_CODEWORD a logical error. From `Syndromes`, only STUCK means anything.
 ZERO, OTHER_CODEWORD, STUCK = 0, 1, 2
 MAX_ITERATIONS = 1_000_000
 
@@ -47,7 +48,7 @@ class Decoder(Protocol):
         """The decoder to use at this crossover probability: itself, unless it needs to know the channel."""
 
     def _run(self, code: Code, patterns: Patterns, *, seed: int = 0, words: bool = False) -> Outcome:
-        """Decode received words, without holding the GIL. `seed` (below 2**63) matters only to a random decoder."""
+        """Decode words or `Syndromes`, without the GIL. `seed` (below 2**63) matters only to a random decoder."""
 
 
 def run_decoder(decoder: Decoder, code: Code, patterns: Patterns, *, seed: int = 0, words: bool = False) -> Outcome:

@@ -1,4 +1,4 @@
-"""The kernel behind `Patterns.take`."""
+"""The kernels behind `Patterns`."""
 
 import numpy as np
 
@@ -15,3 +15,15 @@ def gather(values: Array, first: Array, lengths: Array) -> Array:
             gathered[filled] = values[place]
             filled += 1
     return gathered
+
+
+@jit
+def find_ones(words: Array, ones: int) -> tuple[Array, Array]:
+    """`start` and `positions` of a (count, n) array with so many ones. No branch depends on the bits."""
+    start, positions, filled = np.zeros(len(words) + 1, np.int64), np.empty(ones + 1, np.int32), np.uint64(0)
+    for row in range(len(words)):
+        for column in range(words.shape[1]):
+            positions[filled] = column
+            filled += np.uint64(words[row, column] != 0)
+        start[row + 1] = filled
+    return start, positions[:ones]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -19,28 +20,30 @@ class Patterns:
     positions: Array
 
     @classmethod
-    def of_weights(cls, weights: Array, positions: Array) -> "Patterns":
+    def of_weights(cls, weights: Array, positions: Array) -> Self:
         start = np.zeros(len(weights) + 1, np.int64)
         np.cumsum(weights, out=start[1:])
         return cls(start, np.ascontiguousarray(positions, np.int32))
 
     @classmethod
-    def of_lists(cls, lists: Iterable[Sequence[int]]) -> "Patterns":
+    def of_lists(cls, lists: Iterable[Sequence[int]]) -> Self:
         rows = list(lists)
         return cls.of_weights(np.array([len(row) for row in rows], np.int64), np.array([v for r in rows for v in r]))
 
     @classmethod
-    def of_rows(cls, rows: Array) -> "Patterns":
+    def of_rows(cls, rows: Array) -> Self:
         """From a (count, weight) array of positions."""
         return cls(np.arange(len(rows) + 1) * rows.shape[1], np.ascontiguousarray(rows, np.int32).ravel())
 
     @classmethod
-    def of_words(cls, words: Array) -> "Patterns":
+    def of_words(cls, words: Array) -> Self:
         """From a (count, n) array of 0s and 1s."""
-        return cls.of_weights(np.count_nonzero(words, axis=1), np.nonzero(words)[1])
+        from ._gather import find_ones
+
+        return cls(*find_ones(np.ascontiguousarray(words, np.uint8), int(np.count_nonzero(words))))
 
     @classmethod
-    def join(cls, batches: Sequence["Patterns"]) -> "Patterns":
+    def join(cls, batches: Sequence["Patterns"]) -> Self:
         if not batches:
             return cls.of_lists([])
         return cls.of_weights(
@@ -54,18 +57,18 @@ class Patterns:
     def weights(self) -> Array:
         return np.diff(self.start)
 
-    def take(self, indices: Array) -> "Patterns":
+    def take(self, indices: Array) -> Self:
         """The words at these integer indices."""
         from ._gather import gather  # Reading a decoder file should not wait for Numba.
 
         first = self.start[indices]
         weights = self.start[indices + 1] - first
-        return Patterns.of_weights(weights, gather(self.positions, first, weights))
+        return self.of_weights(weights, gather(self.positions, first, weights))
 
-    def between(self, first: int, end: int) -> "Patterns":
+    def between(self, first: int, end: int) -> Self:
         """The words from `first` up to `end`, or to the last. They share this batch's positions."""
         start = self.start[first : end + 1]
-        return Patterns(start - start[0], self.positions[start[0] : start[-1]])
+        return type(self)(start - start[0], self.positions[start[0] : start[-1]])
 
     def lists(self) -> list[list[int]]:
         return [sorted(self.positions[a:b].tolist()) for a, b in zip(self.start[:-1], self.start[1:], strict=True)]
@@ -74,3 +77,7 @@ class Patterns:
         words = np.zeros((len(self), n), np.uint8)
         words[np.repeat(np.arange(len(self)), self.weights), self.positions] = 1
         return words
+
+
+class Syndromes(Patterns):
+    """The positions are unsatisfied checks. A decoder starts from the all-zero word and ends at a correction."""

@@ -13,18 +13,21 @@ from .energy._rule import EnergyRule
 from .table._reference import stage_steps as table_steps
 
 
-def cascade_steps(code: Code, cascade: Cascade, word: Array) -> Iterator[Step]:
-    """The steps of each stage in turn, up to the first codeword."""
+def cascade_steps(code: Code, cascade: Cascade, word: Array, target: Array | int = 0) -> Iterator[Step]:
+    """The steps of each stage in turn, up to the first word whose syndrome is `target`."""
     for index, stage in enumerate(cascade.stages):
-        for step in (energy_steps if isinstance(stage.rule, EnergyRule) else table_steps)(code, stage, word, index):
+        steps = energy_steps if isinstance(stage.rule, EnergyRule) else table_steps
+        for step in steps(code, stage, word, index, target):
             yield step
             if not step.unsatisfied.any():
                 return
 
 
-def reference_decode(code: Code, cascade: Cascade, word: Array) -> tuple[Array, bool, int, int]:
+def reference_decode(
+    code: Code, cascade: Cascade, word: Array, target: Array | int = 0
+) -> tuple[Array, bool, int, int]:
     """(word, converged, iterations over all stages, last stage)."""
     iterations = 0
-    for step in cascade_steps(code, cascade, word):
+    for step in cascade_steps(code, cascade, word, target):
         iterations += step.iteration > 0
     return step.values.astype(np.uint8), not step.unsatisfied.any(), iterations, step.stage

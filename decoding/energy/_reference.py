@@ -12,7 +12,7 @@ from ._classes import node_classes
 from ._rule import EnergyRule
 
 
-def stage_steps(code: Code, stage: Stage, word: Array, index: int = 0) -> Iterator[Step]:
+def stage_steps(code: Code, stage: Stage, word: Array, index: int = 0, target: Array | int = 0) -> Iterator[Step]:
     """The start of a stage and each of its iterations, up to the first codeword or the limit."""
     rule, graph = stage.rule, graph_of(code)
     assert isinstance(rule, EnergyRule)
@@ -20,7 +20,7 @@ def stage_steps(code: Code, stage: Stage, word: Array, index: int = 0) -> Iterat
     bias, classes = np.array([entry.bias for entry in rule.classes]), node_classes(code, rule.classes)
 
     def syndrome(values: Array) -> Array:
-        return np.asarray(np.bincount(graph.checks[values[graph.variables]], minlength=code.m) % 2 == 1)
+        return np.asarray(np.bincount(graph.checks[values[graph.variables]], minlength=code.m) % 2 != target)
 
     values = received = np.asarray(word) != 0
     memory = np.full(code.n, rule.start)

@@ -4,6 +4,9 @@ Lane 64·j + b is bit b of word j of every plane. An iteration is two sweeps: `_
 family's over the variable nodes. Most frames end at the all-zero word, which the second sweep sees at once. All others
 end after the first, while their word is still there to be read; the second then wipes it. So a lane without a frame
 has all-zero values, and loading a frame costs time for its ones alone.
+
+`Syndromes` are loaded in the same way, into a plane for each check that follows the values. No sweep wipes those, so
+the schedule does, and such a frame never ends at the all-zero word.
 """
 
 import threading
@@ -11,11 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...codes._quantum import Logicals
 from ...core._arrays import Array
 from ...core._jit import inline, jit
 from .._decoder import OTHER_CODEWORD, STUCK, ZERO
-from .._patterns import Patterns
+from .._patterns import Patterns, Syndromes
 from ._layout import Layout, edge_offsets
+from ._logicals import harmful_lanes
 from ._syndrome import CHECK_PLANES, DUE, FRESH, HAS_SYNDROME, LIVE, NONZERO, RULE, syndrome_sweep
 from ._vectors import Width, aligned, lowest_bit
 from ._writer import Compiled, call
@@ -50,13 +55,14 @@ def run_lanes(
     `rules` has a row of 0s and 1s (uint8) for each rule, which its lanes get in the planes from RULE on.
     With one rule, `words` may be a zeroed (patterns, n) array to receive the decoded words.
     """
-    variables, checks = layout
+    variables, checks, logicals = layout
     width, size = sweep.width, sweep.width.lanes // 64
-    checks_at = (len(variables.place) + 1) * size
+    targets = len(variables.place) + 1 if isinstance(patterns, Syndromes) else 0
+    checks_at = (targets + len(checks.place) if targets else len(variables.place) + 1) * size
     control_at = checks_at + CHECK_PLANES * len(checks.place) * size
     state_at = control_at + (RULE + rules.shape[1]) * size
     memory = _scratch(state_at + sweep.state_planes * size)
-    syndrome = syndrome_sweep(checks.weights, width)
+    syndrome = syndrome_sweep(checks.weights, width, targets)
     status = np.full((len(rules), len(patterns)), ZERO, np.uint8)
     iterations = np.empty(status.shape, np.int32)
     _schedule(
@@ -64,7 +70,8 @@ def run_lanes(
         (memory[:checks_at], memory[checks_at:], memory[control_at:state_at], memory[state_at:]),
         (checks.runs, edge_offsets(checks, width.bytes)),
         (variables.runs, edge_offsets(variables, sweep.record_planes * width.bytes), sweep.table),
-        (variables.place, patterns.start, patterns.positions),
+        (variables.place, targets + checks.place if targets else variables.place, patterns.start, patterns.positions),
+        (size, targets > 0, logicals),
         (rules, np.array(limits, np.int32)),
         (status.ravel(), iterations.ravel(), _NO_WORDS if words is None else words),
     )
@@ -86,15 +93,17 @@ def _schedule(
     rows: tuple[Array, ...],
     columns: tuple[Array, ...],
     frames: tuple[Array, ...],
+    setting: tuple[int, bool, Logicals],
     stages: tuple[Array, ...],
     results: tuple[Array, ...],
 ) -> None:
     """Job r·patterns + p decodes pattern p with rule r. `status` comes filled with ZERO."""
     values, checks, control, state = memory
-    place, start, positions = frames
+    place, inlet, start, positions = frames
+    _, of_syndromes, logicals = setting
     rules, limits = stages
     status, iterations, words = results
-    size, patterns, jobs = U(len(values) // (len(place) + 1)), U(len(start) - 1), U(len(status))
+    size, patterns, jobs = U(setting[0]), U(len(start) - 1), U(len(status))
     values[:] = 0
     job_of, rule_of = np.zeros(U(64) * size, np.uint64), np.full(size, -1)
     born, deadlines = np.zeros(U(64) * size, np.int32), np.zeros(U(64) * size, np.int32)
@@ -118,7 +127,7 @@ def _schedule(
                         idle ^= bit
                         job_of[lane], born[lane], deadlines[lane] = job, now, deadline
                         for i in range(first, last):
-                            values[U(place[U(positions[i])]) * size + j] |= bit
+                            values[U(inlet[U(positions[i])]) * size + j] |= bit
                     job, pattern = job + _ONE, pattern + _ONE
                 if rule_of[j] != np.int64(rule):
                     rule_of[j], has_rule[j] = rule, 0
@@ -138,18 +147,27 @@ def _schedule(
             unsatisfied = control[U(HAS_SYNDROME) * size + j]
             ended = live[j] & (~unsatisfied | control[U(DUE) * size + j])
             live[j] ^= ended
+            # Every frame that ends at a word other than all-zero is judged here.
+            harmful = ended & ~unsatisfied
+            if harmful and not of_syndromes:
+                harmful = harmful_lanes(logicals, values[j::size], harmful)
+            for node in range(U(words.shape[1] if ended else 0)):
+                ones = values[U(place[node]) * size + j] & ended
+                while ones:
+                    words[job_of[U(64) * j + lowest_bit(ones)], node] = 1
+                    ones &= ones - _ONE
+            if ended and of_syndromes:
+                for target in range(U(len(place) + 1), U(len(values)) // size):
+                    values[target * size + j] &= ~ended
             while ended:
                 lane, bit = U(64) * j + lowest_bit(ended), ended & -ended
                 ended ^= bit
-                # Every frame that ends at a word other than all-zero is judged here.
-                status[job_of[lane]] = STUCK if unsatisfied & bit else OTHER_CODEWORD
+                status[job_of[lane]] = STUCK if unsatisfied & bit else OTHER_CODEWORD if harmful & bit else ZERO
                 iterations[job_of[lane]] = now - born[lane]
-                for node in range(U(words.shape[1])):
-                    words[job_of[lane], node] = values[U(place[node]) * size + j] & bit != 0
 
         now += 1
         call(sweeps[1], (*planes, _at(columns[0]), _at(columns[1]), _at(state), _at(columns[2])))
-        for j in range(size):
+        for j in range(U(0) if of_syndromes else size):
             ended = live[j] & ~control[U(NONZERO) * size + j]
             live[j] ^= ended
             while ended:

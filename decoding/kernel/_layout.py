@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...codes._code import Code, graph_of
+from ...codes._quantum import Logicals, logicals_of
 from ...core._arrays import Array
 from ._planes import Plane
 from ._vectors import I64, Value
@@ -41,6 +42,7 @@ class Layout(NamedTuple):
 
     variables: Side
     checks: Side
+    logicals: Logicals  # on places
 
 
 @functools.lru_cache(maxsize=16)
@@ -55,7 +57,8 @@ def layout_of(code: Code, classes: bytes = b"") -> Layout:
     checks = _side(padded, np.zeros(code.m, np.int32), graph.row_start, graph.row_variables, code.n)
     for side, other in (variables, checks), (checks, variables):
         side.edges[:] = np.append(other.place, len(other.place))[side.edges]
-    return Layout(variables, checks)
+    logicals = logicals_of(code)
+    return Layout(variables, checks, logicals._replace(qubits=variables.place[logicals.qubits]))
 
 
 def _side(weights: Array, kinds: Array, start: Array, neighbours: Array, padding: int) -> Side:

@@ -17,7 +17,8 @@ FRESH, LIVE, HAS_SYNDROME, DUE, NONZERO, RULE = range(6)
 
 
 @functools.lru_cache(maxsize=64)
-def syndrome_sweep(row_weights: Weights, width: Width) -> Compiled:
+def syndrome_sweep(row_weights: Weights, width: Width, targets: int = 0) -> Compiled:
+    """With `targets`, the planes of `values` from that one on hold the parity that each check should have."""
     out = Writer(width, 7)
     values, checks, control, runs, edges, deadlines, now = out.arguments
     fresh, starts_new = out.load(control, FRESH), out.load(control, RULE)
@@ -28,13 +29,14 @@ def syndrome_sweep(row_weights: Weights, width: Width) -> Compiled:
         return total
 
     def update(weight: int, c: Value, own: Value, found: list[Plane]) -> list[Plane]:
+        target = out.load(out.record(values, c), targets) if targets else out.zero
         if weight <= UNROLLED:
-            parity = add_values(out.zero, own, weight)
+            parity = add_values(target, own, weight)
         else:
             [parity] = out.loop(
                 I64(0),
                 I64(weight // CHUNK),
-                [out.zero],
+                [target],
                 lambda i, total: [add_values(total[0], out.at(own, i, 4 * CHUNK), CHUNK)],
             )
         check = out.record(checks, c, CHECK_PLANES)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...codes._code import Code, graph_of
+from ...codes._quantum import Logicals, logicals_of
 from ...core._arrays import Array
 from .._decoder import Outcome
-from .._patterns import Patterns
+from .._patterns import Patterns, Syndromes
 
 
 class Edges(NamedTuple):
@@ -29,6 +30,8 @@ class Batch(NamedTuple):
     status: Array
     iterations: Array
     words: Array
+    logicals: Logicals
+    of_syndromes: bool  # the positions are unsatisfied checks, and the received words all-zero
 
 
 @lru_cache(maxsize=8)
@@ -47,7 +50,8 @@ def counter_type(code: Code) -> type[np.int8] | type[np.int32]:
 
 def new_batch(code: Code, patterns: Patterns, words: bool) -> tuple[Batch, Outcome]:
     """A kernel's argument, and the outcome that shares its arrays. `words` starts as the received words."""
-    count = len(patterns)
-    decoded = patterns.words(code.n) if words else np.zeros((0, code.n), np.uint8)
-    batch = Batch(patterns.start, patterns.positions, np.zeros(count, np.uint8), np.zeros(count, np.int32), decoded)
+    count, of_syndromes = len(patterns), isinstance(patterns, Syndromes)
+    decoded = patterns.words(code.n) if words and not of_syndromes else np.zeros((count * words, code.n), np.uint8)
+    results = np.zeros(count, np.uint8), np.zeros(count, np.int32), decoded
+    batch = Batch(patterns.start, patterns.positions, *results, logicals_of(code), of_syndromes)
     return batch, Outcome(batch.status, batch.iterations, np.zeros(count, np.int32), decoded if words else None)

@@ -39,7 +39,8 @@ def flood(
         update_checks(settings, edges, syndrome, fresh, totals, messages)
         for i in range(len(opening)):
             opening[i, unsatisfied] = messages[lanes * np.int64(edges.column_edge[i])]
-    correct_at_once(edges, prior, opening, batch)
+    if not batch.of_syndromes:
+        correct_at_once(edges, prior, opening, batch)
     while True:
         waiting, busy = refill(edges, batch, waiting, frame_of, fresh, received, syndrome)
         if not busy:

@@ -4,9 +4,12 @@
 frame, or −1.
 """
 
+import numpy as np
+
 from ...core._arrays import Array
 from ...core._jit import jit
 from .._decoder import OTHER_CODEWORD, STUCK, ZERO
+from ..kernel._logicals import harmful_lanes
 from ._edges import Batch, Edges
 
 
@@ -27,17 +30,24 @@ def refill(
                 continue
             ones = batch.positions[batch.start[waiting] : batch.start[waiting + 1]]
             unsatisfied = 0
-            for v in ones:
-                for i in range(edges.column_start[v], edges.column_start[v + 1]):
-                    c = edges.column_check[i]
-                    unsatisfied += 1 - 2 * (syndrome[c] >> lane & 1)
-                    syndrome[c] ^= 1 << lane
-            if unsatisfied:
-                frame_of[lane] = waiting
+            if batch.of_syndromes:
+                unsatisfied = len(ones)
+                for c in ones:
+                    syndrome[c] |= 1 << lane
+            else:
                 for v in ones:
                     received[v] |= 1 << lane
-            else:
-                batch.status[waiting] = OTHER_CODEWORD if len(ones) else ZERO
+                    for i in range(edges.column_start[v], edges.column_start[v + 1]):
+                        c = edges.column_check[i]
+                        unsatisfied += 1 - 2 * (syndrome[c] >> lane & 1)
+                        syndrome[c] ^= 1 << lane
+            if unsatisfied:
+                frame_of[lane] = waiting
+            elif len(ones):
+                harmful = harmful_lanes(batch.logicals, received.view(np.uint64), np.uint64(1 << lane))
+                batch.status[waiting] = OTHER_CODEWORD if harmful else ZERO
+                for v in ones:
+                    received[v] ^= 1 << lane
             waiting += 1
         busy |= frame_of[lane] >= 0
     return waiting, busy
@@ -51,6 +61,9 @@ def retire(batch: Batch, limit: int, frame_of: Array, received: Array, flipped: 
         nonzero |= received[v] ^ flipped[v]
     for c in range(len(left)):
         unsatisfied |= left[c]
+    harmful = np.int64(nonzero & ~unsatisfied)
+    if harmful:
+        harmful = np.int64(harmful_lanes(batch.logicals, (received ^ flipped).view(np.uint64), np.uint64(harmful)))
     for lane in range(len(frame_of)):
         frame = frame_of[lane]
         if frame >= 0:
@@ -58,7 +71,7 @@ def retire(batch: Batch, limit: int, frame_of: Array, received: Array, flipped: 
             stuck = unsatisfied >> lane & 1
             if stuck and batch.iterations[frame] < limit:
                 continue
-            batch.status[frame] = STUCK if stuck else OTHER_CODEWORD if nonzero >> lane & 1 else ZERO
+            batch.status[frame] = STUCK if stuck else OTHER_CODEWORD if harmful >> lane & 1 else ZERO
             if len(batch.words):
                 for v in range(len(flipped)):
                     batch.words[frame, v] ^= flipped[v] >> lane & 1

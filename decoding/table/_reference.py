@@ -10,13 +10,13 @@ from .._stage import Stage, table_rule
 from .._step import Step
 
 
-def stage_steps(code: Code, stage: Stage, word: Array, index: int = 0) -> Iterator[Step]:
+def stage_steps(code: Code, stage: Stage, word: Array, index: int = 0, target: Array | int = 0) -> Iterator[Step]:
     """The start of a stage and each of its iterations, up to the first codeword or the limit."""
     rule = table_rule(stage)
     checks = graph_of(code).checks.reshape(code.n, rule.gamma)
 
     def syndrome(states: Array) -> Array:
-        return np.asarray(np.bincount(checks[states >= 2].ravel(), minlength=code.m) % 2 == 1)
+        return np.asarray(np.bincount(checks[states >= 2].ravel(), minlength=code.m) % 2 != target)
 
     states = np.where(word, 2, 1) if stage.start_variables == "weak" else np.where(word, 3, 0)
     unsatisfied = syndrome(states)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tbfsearch import InputError
-from tbfsearch.decoding._words import read_words
+from tbfsearch.decoding._words import Shape, read_words
 
 WORDS = np.array([[0, 1, 0, 0, 1], [1, 0, 0, 0, 0], [0, 0, 0, 0, 0]])
 WRITERS = {
@@ -18,7 +18,7 @@ WRITERS = {
 def test_words_from_numpy(tmp_path, writer, words):
     with (tmp_path / "w").open("wb") as file:
         WRITERS[writer](file, words)
-    assert read_words(tmp_path / "w", 5).tolist() == np.atleast_2d(words).tolist()
+    assert read_words(tmp_path / "w", Shape(5, 3)).tolist() == np.atleast_2d(words).tolist()
 
 
 @pytest.mark.parametrize(
@@ -39,4 +39,4 @@ def test_bad_files(tmp_path, content, message):
     with (tmp_path / "w").open("wb") as file:
         file.write(content.encode()) if isinstance(content, str) else np.save(file, content)
     with pytest.raises(InputError, match=message):
-        read_words(tmp_path / "w", 5)
+        read_words(tmp_path / "w", Shape(5, 3))
