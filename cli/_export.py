@@ -19,6 +19,7 @@ def register(commands: Commands) -> None:
         "--vectors", type=count, default=100, metavar="N", help="words for the Verilog test bench (default: 100)"
     )
     parser.add_argument("--seed", type=count, default=0, help="the seed of those words (default: 0)")
+    parser.add_argument("--syndromes", action="store_true", help="with --code: take syndromes, and give corrections")
     add_iterations_option(parser)
     add_matrix_options(parser)
 
@@ -29,7 +30,9 @@ def _run(args: argparse.Namespace) -> None:
 
     code = None if args.code is None else code_of(args)
     cascade = load_cascade(args.decoder, code, iterations=args.iterations)
-    paths = export(cascade, args.format, args.out, code=code, vectors=args.vectors, seed=args.seed)
+    paths = export(
+        cascade, args.format, args.out, code=code, vectors=args.vectors, seed=args.seed, syndromes=args.syndromes
+    )
     if args.json:
         print_json({"files": [str(path) for path in paths]})
     else:

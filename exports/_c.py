@@ -12,10 +12,15 @@ from ._source import LARGEST_INTEGER, columns_of, energy_stages, fill, in_commen
 _APPLY_TABLE = "tbf_apply_table_rule(&tbf_table_rules[stage->rule], frame);"
 _APPLY_ENERGY = "tbf_apply_energy_rule(&tbf_energy_rules[stage->rule], frame, i);"
 _APPLY_EITHER = f"\n{' ' * 12}".join(["if (stage->is_energy)", f"    {_APPLY_ENERGY}", "else", f"    {_APPLY_TABLE}"])
+_READS_WORDS = {"given": "word", "found": "word", "length": "TBF_N", "decode": "tbf_decode"}
+_READS_SYNDROMES = {"given": "syndrome", "found": "correction", "length": "TBF_M", "decode": "tbf_decode_syndrome"}
 
 
-def to_c(cascade: Cascade, code: Code | None) -> str:
-    """A decoder that takes the matrix at run time and, with `code`, a wrapper and a program for that code."""
+def to_c(cascade: Cascade, code: Code | None, syndromes: bool = False) -> str:
+    """A decoder that takes the matrix at run time and, with `code`, wrappers and a program for that code.
+
+    The program reads words, or `syndromes`.
+    """
     tables, energies = table_stages(cascade), energy_stages(cascade)
     families = {"table": _table_rules(tables)} if tables else {}
     families |= {"energy": _energy_rules(energies)} if energies else {}
@@ -35,7 +40,8 @@ def to_c(cascade: Cascade, code: Code | None) -> str:
         return text
     starts = listed(graph_of(code).column_start.tolist(), indent=4)
     checks = "\n".join(f"    {', '.join(map(str, column))}," for column in columns_of(code))
-    return text + "\n" + fill("code.c", name=in_comment(code.name), n=code.n, m=code.m, starts=starts, checks=checks)
+    matrix = {"name": in_comment(code.name), "n": code.n, "m": code.m, "starts": starts, "checks": checks}
+    return text + "\n" + fill("code.c", **matrix, **(_READS_SYNDROMES if syndromes else _READS_WORDS))
 
 
 def _stage(index: int, stage: Stage, place: int) -> str:

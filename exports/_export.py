@@ -23,12 +23,20 @@ _MAX_VECTORS = 1_000_000
 
 
 def export(
-    decoder: DecoderLike, format: str, out: StrPath, *, code: CodeLike | None = None, vectors: int = 100, seed: int = 0
+    decoder: DecoderLike,
+    format: str,
+    out: StrPath,
+    *,
+    code: CodeLike | None = None,
+    vectors: int = 100,
+    seed: int = 0,
+    syndromes: bool = False,
 ) -> list[Path]:
     """Write a decoder of rules as "json", "csv", "latex", "c" or "verilog", and return the paths written.
 
     `out` is a file, or a folder to hold `tbf_decoder.*`. With `code`, the C has the matrix compiled in, and the Verilog
-    is a whole decoder, with a test bench and `vectors` test words drawn from `seed` beside it.
+    is a whole decoder, with a test bench and `vectors` test words drawn from `seed` beside it. With `syndromes`, that
+    decoder and the C's program take a syndrome and give its correction.
     """
     check_choice("format", format, _SUFFIXES)
     check_integer("vectors", vectors, 1, _MAX_VECTORS)
@@ -36,20 +44,22 @@ def export(
     path = _target(out, _SUFFIXES[format])
     graph = None if code is None else load_code(code)
     cascade = load_cascade(decoder, graph)
+    if syndromes and (graph is None or format not in ("c", "verilog")):
+        raise InputError("--syndromes: applies only to the formats c and verilog, with --code")
     if graph is not None:
-        check_decoder(cascade, graph, all_zero=False)
+        check_decoder(cascade, graph, all_zero=syndromes)
 
     if format == "c":
-        files = {path: to_c(cascade, graph)}
+        files = {path: to_c(cascade, graph, syndromes)}
     elif format == "verilog" and graph is not None:
         if (os.path.exists(path) and not os.path.isfile(path)) or path.parent.as_posix() in ("/dev", "/dev/fd"):
             raise InputError(f"out: {path} is a device or pipe, but Verilog with a code is three files")
         stem = re.sub(r"[^\w.-]", "_", path.stem, flags=re.ASCII)  # the test bench spells it in a string
         vector_path = path.with_name(f"{stem}_vectors.txt")
         files = {
-            path: decoder_verilog(cascade, graph),
-            path.with_name(f"{stem}_tb.v"): testbench_verilog(cascade, graph, vector_path.name),
-            vector_path: sample_vectors(cascade, graph, vectors, seed),
+            path: decoder_verilog(cascade, graph, syndromes),
+            path.with_name(f"{stem}_tb.v"): testbench_verilog(cascade, graph, vector_path.name, syndromes),
+            vector_path: sample_vectors(cascade, graph, vectors, seed, syndromes),
         }
     elif format == "json":
         files = {path: to_json(cascade.stages, cascade.name, cascade.notes)}

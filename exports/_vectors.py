@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..codes._code import Code
+from ..codes._code import Code, sparse_matrix
 from ..core._arrays import Array
 from ..decoding._cascade import Cascade
 from ..decoding._reference import reference_decode
@@ -12,21 +12,25 @@ FORMAT = 1
 _MAX_COLUMNS = 8192  # elimination takes cubic time
 
 
-def sample_vectors(cascade: Cascade, code: Code, count: int, seed: int) -> str:
+def sample_vectors(cascade: Cascade, code: Code, count: int, seed: int, syndromes: bool = False) -> str:
     """A header, then a line `received decoded converged iterations stage` for each of `count` noisy codewords.
 
     The number of errors starts at 0, grows while words are corrected and falls after one that is not. So, whatever the
-    decoder's strength, most words lie near its limit, where late stages are needed.
+    decoder's strength, most words lie near its limit, where late stages are needed. With `syndromes`, a line starts
+    with the errors' syndrome and its correction.
     """
     rng = np.random.default_rng(seed)
-    basis = _codeword_basis(code)
+    basis = [] if syndromes else _codeword_basis(code)
     lines, errors = [f"tbf-vectors {FORMAT} {count}"], 0
     for _ in range(count):
         sent = _random_codeword(rng, basis, code.n)
         received = sent.copy()
         received[rng.choice(code.n, errors, replace=False)] ^= 1
         word, converged, iterations, stage = reference_decode(code, cascade, received)
-        lines.append(f"{_digits(received)} {_digits(word)} {int(converged)} {iterations} {stage}")
+        given, found = received, word
+        if syndromes:
+            given, found = sparse_matrix(code, np.uint8) @ received % 2, received ^ word
+        lines.append(f"{_digits(given)} {_digits(found)} {int(converged)} {iterations} {stage}")
         errors = min(errors + 1 + errors // 8, code.n) if np.array_equal(word, sent) else errors * 2 // 3
     return "\n".join(lines) + "\n"
 

@@ -25,6 +25,11 @@ typedef struct {
  */
 tbf_result tbf_decode_columns(size_t n, size_t m, const uint32_t *starts, const uint32_t *checks,
                               const uint8_t *received, uint8_t *decoded, uint8_t *work);
+
+/* The same for a syndrome of m bytes. The decoder starts from the all-zero word, and `correction` gets n bytes. If it
+ * converges, they have that syndrome. */
+tbf_result tbf_decode_syndrome_columns(size_t n, size_t m, const uint32_t *starts, const uint32_t *checks,
+                                       const uint8_t *syndrome, uint8_t *correction, uint8_t *work);
 @declarations@
 #ifndef TBF_DECLARATIONS_ONLY
 
@@ -33,11 +38,16 @@ tbf_result tbf_decode_columns(size_t n, size_t m, const uint32_t *starts, const 
 typedef struct {
     size_t n, m;
     const uint32_t *starts, *checks;
-    const uint8_t *received;
+    const uint8_t *received, *syndrome; /* one is NULL, and stands for zeros */
     uint8_t *state, *check;
 } tbf_frame;
 
 enum { TBF_SATISFIED_PREVIOUSLY, TBF_UNSATISFIED_PREVIOUSLY, TBF_SATISFIED_NEWLY, TBF_UNSATISFIED_NEWLY };
+
+static int tbf_bit(const uint8_t *bits, size_t i)
+{
+    return bits && bits[i];
+}
 
 /* Where column v begins in `checks`. */
 static size_t tbf_column(const tbf_frame *frame, size_t v)
@@ -50,9 +60,9 @@ static int tbf_update_checks(const tbf_frame *frame)
 {
     uint8_t *check = frame->check;
     int unsatisfied = 0;
-    /* Bit 1 starts as the old parity and bit 0 as zero. The new parity is then added to both. */
+    /* Bit 1 starts as the old parity and bit 0 as zero. The syndrome and the new parity are added to both. */
     for (size_t c = 0; c < frame->m; c++)
-        check[c] = (uint8_t)((check[c] & 1) << 1);
+        check[c] = (uint8_t)((check[c] & 1) << 1 ^ 3 * tbf_bit(frame->syndrome, c));
     for (size_t v = 0; v < frame->n; v++)
         if (frame->state[v] & 2)
             for (size_t i = tbf_column(frame, v); i < tbf_column(frame, v + 1); i++)
@@ -84,7 +94,7 @@ static tbf_result tbf_run(const tbf_frame *frame, uint8_t *decoded)
         const struct tbf_stage *stage = &tbf_stages[s];
         result.stage = s;
         for (size_t v = 0; v < frame->n; v++)
-            frame->state[v] = stage->start[frame->received[v] != 0];
+            frame->state[v] = stage->start[tbf_bit(frame->received, v)];
         result.converged = tbf_update_checks(frame);
         for (size_t c = 0; c < frame->m; c++)
             frame->check[c] = (uint8_t)((frame->check[c] & 1) | stage->start_new << 1);
@@ -102,8 +112,15 @@ static tbf_result tbf_run(const tbf_frame *frame, uint8_t *decoded)
 tbf_result tbf_decode_columns(size_t n, size_t m, const uint32_t *starts, const uint32_t *checks,
                               const uint8_t *received, uint8_t *decoded, uint8_t *work)
 {
-    const tbf_frame frame = {n, m, starts, checks, received, work, work + n};
+    const tbf_frame frame = {n, m, starts, checks, received, NULL, work, work + n};
     return tbf_run(&frame, decoded);
+}
+
+tbf_result tbf_decode_syndrome_columns(size_t n, size_t m, const uint32_t *starts, const uint32_t *checks,
+                                       const uint8_t *syndrome, uint8_t *correction, uint8_t *work)
+{
+    const tbf_frame frame = {n, m, starts, checks, NULL, syndrome, work, work + n};
+    return tbf_run(&frame, correction);
 }
 
 #endif

@@ -11,15 +11,15 @@ endmodule
 
 // The top module: a fully parallel decoder for the code @name@. Bit i of a word is position i.
 //
-// A rising clock edge with start high takes received, and drops any word in progress. done rises
+// A rising clock edge with start high takes @given@, and drops any word in progress. done rises
 // iterations + stage + 1 edges later, and the outputs then hold until the next start. reset is synchronous.
 module tbf_decoder (
     input  wire clk,
     input  wire reset,
     input  wire start,
-    input  wire [@n@-1:0] received,
+    input  wire [@length@-1:0] @given@,
     output reg  done,
-    output wire [@n@-1:0] decoded,
+    output wire [@n@-1:0] @found@,
     output wire converged,
     output reg  [@iteration_bits@-1:0] iterations,
     output reg  [@stage_bits@-1:0] stage
@@ -36,7 +36,7 @@ module tbf_decoder (
 
     reg busy;
     reg [LIMIT_BITS-1:0] count;  // the iterations of this stage
-    reg [@n@-1:0] held;
+    reg [@length@-1:0] held;
 
     wire at_limit = count == LIMITS[stage*LIMIT_BITS +: LIMIT_BITS];
     wire working = busy && !converged;
@@ -45,12 +45,12 @@ module tbf_decoder (
     wire load = start || advance;
     wire [@stage_bits@-1:0] load_stage = advance && !start ? stage + 1'b1 : @stage_bits@'d0;
     wire [MEMORY_BITS-1:0] load_memory = START_MEMORY[load_stage*MEMORY_BITS +: MEMORY_BITS];
-    wire [@n@-1:0] word = start || STAGES == 1 ? received : held;
+    wire [@n@-1:0] word = @word@;
     wire first = count == 0;
     wire start_new = START_NEW[stage];
 
     always @(posedge clk) begin
-        if (start) held <= received;
+        if (start) held <= @given@;
 
         if (load) {stage, count} <= {load_stage, {LIMIT_BITS{1'b0}}};
         else if (step) count <= count + 1'b1;
@@ -71,7 +71,7 @@ module tbf_decoder (
     wire
 @is_new@;
 
-    assign decoded = {
+    assign @found@ = {
 @values@
     };
     assign converged = ~|{

@@ -44,7 +44,7 @@ static int tbf_energy_rules_fit(const tbf_frame *frame)
 
 static int32_t tbf_energy(const struct tbf_energy_rule *rule, const tbf_frame *frame, size_t v)
 {
-    int state = frame->state[v], flipped = (state >> 1 & 1) != (frame->received[v] != 0);
+    int state = frame->state[v], flipped = (state >> 1 & 1) != tbf_bit(frame->received, v);
     int32_t energy = tbf_class_of(rule, frame, v)->bias[state >> 2][flipped];
     for (size_t i = tbf_column(frame, v); i < tbf_column(frame, v + 1); i++) {
         int check = frame->check[frame->checks[i]], now = check & 1, before = now ^ check >> 1;

@@ -1,18 +1,18 @@
 // A self-checking test bench for tbf_decoder, exported by tbfsearch @version@. It ends with PASS or with FAIL.
 // It reads @vector_file@ in the working directory, or the file given as +vectors=FILE.
 module tbf_testbench;
-    localparam N = @n@;
+    localparam N = @n@, GIVEN = @length@;
 
     reg clk = 0, reset = 1, start = 0;
-    reg  [N-1:0] received;
+    reg  [GIVEN-1:0] received;
     wire [N-1:0] decoded;
     wire done, converged;
     wire [@iteration_bits@-1:0] iterations;
     wire [@stage_bits@-1:0] stage;
 
     tbf_decoder decoder (
-        .clk(clk), .reset(reset), .start(start), .received(received),
-        .done(done), .decoded(decoded), .converged(converged), .iterations(iterations), .stage(stage)
+        .clk(clk), .reset(reset), .start(start), .@given@(received),
+        .done(done), .@found@(decoded), .converged(converged), .iterations(iterations), .stage(stage)
     );
 
     // The file has position 0 on the left.
@@ -42,8 +42,9 @@ module tbf_testbench;
     endtask
 
     reg [8*1024-1:0] path;
-    reg [N-1:0] given, want_word;
-    integer file, format, total, index, clocks, wrong, want_converged, want_iterations, want_stage;
+    reg [GIVEN-1:0] given;
+    reg [N-1:0] want_word;
+    integer file, format, total, index, place, clocks, wrong, want_converged, want_iterations, want_stage;
 
     initial begin : test
         if (!$value$plusargs("vectors=%s", path)) path = "@vector_file@";
@@ -64,11 +65,11 @@ module tbf_testbench;
                 $display("FAIL: %0s: line %0d is missing or damaged", path, index + 2);
                 fail;
             end
-            received = mirror(given);
+            for (place = 0; place < GIVEN; place = place + 1) received[place] = given[GIVEN-1-place];
             start = 1;
             tick;
             start = 0;
-            received = {N{1'bx}};
+            received = {GIVEN{1'bx}};
             for (clocks = 0; done !== 1'b1 && clocks <= want_iterations + want_stage; clocks = clocks + 1) tick;
             if (done !== 1'b1 || clocks !== want_iterations + want_stage + 1 || mirror(decoded) !== want_word
                     || converged !== want_converged || iterations !== want_iterations || stage !== want_stage) begin

@@ -42,19 +42,22 @@ def node_verilog(cascade: Cascade) -> str:
     return "\n".join(parts)
 
 
-def decoder_verilog(cascade: Cascade, code: Code) -> str:
+def decoder_verilog(cascade: Cascade, code: Code, syndromes: bool = False) -> str:
+    """With `syndromes`, the nodes start at 0 and each check adds its bit of the syndrome."""
     columns = columns_of(code)
-    rows: list[list[str]] = [[] for _ in range(code.m)]
+    rows: list[list[str]] = [[f"held[{check}]"] * syndromes for check in range(code.m)]
     for variable, column in enumerate(columns):
         for check in column:
             rows[check].append(f"v{variable}")
     stages, sizes, has_energy = cascade.stages[::-1], cascade_sizes(cascade), bool(energy_stages(cascade))
-    variables = _energy_variables(cascade, code) if has_energy else _table_variables(cascade, code)
+    received = "1'b0" if syndromes else "held[{}]"
+    variables = _energy_variables(cascade, code, received) if has_energy else _table_variables(cascade, code)
     top = fill(
         "decoder.v",
         **sizes,
         name=in_comment(code.name),
-        n=code.n,
+        **_ports(code, syndromes),
+        word=f"{code.n}'d0" if syndromes else "start || STAGES == 1 ? received : held",
         limits=listed(f"{sizes['limit_bits']}'d{stage.max_iterations}" for stage in stages),
         start_memory=listed(f"{sizes['memory_bits']}'d{_start_memory(stage)}" for stage in stages),
         start_new="".join("01"[stage.start_checks == "new"] for stage in stages),
@@ -68,8 +71,15 @@ def decoder_verilog(cascade: Cascade, code: Code) -> str:
     return "\n".join([_title(cascade), *variables.modules, top])
 
 
-def testbench_verilog(cascade: Cascade, code: Code, vector_file: str) -> str:
-    return fill("testbench.v", **cascade_sizes(cascade), n=code.n, vector_file=vector_file, format=FORMAT)
+def testbench_verilog(cascade: Cascade, code: Code, vector_file: str, syndromes: bool) -> str:
+    ports = _ports(code, syndromes)
+    return fill("testbench.v", **cascade_sizes(cascade), **ports, vector_file=vector_file, format=FORMAT)
+
+
+def _ports(code: Code, syndromes: bool) -> dict[str, object]:
+    if syndromes:
+        return {"n": code.n, "length": code.m, "given": "syndrome", "found": "correction"}
+    return {"n": code.n, "length": code.n, "given": "received", "found": "decoded"}
 
 
 def _title(cascade: Cascade) -> str:
@@ -89,10 +99,13 @@ def _shared_tables(cascade: Cascade) -> str:
     return f"    wire [{table_sizes(cascade)['rule_bits']}-1:0] rule;\n    tbf_rules rules (stage, rule);\n"
 
 
-def _energy_variables(cascade: Cascade, code: Code) -> _Variables:
-    """The nodes of a mixed cascade have the logic of both families, and one set of registers."""
+def _energy_variables(cascade: Cascade, code: Code, received: str) -> _Variables:
+    """The nodes of a mixed cascade have the logic of both families, and one set of registers.
+
+    `received` is a node's received bit, with {} for its index.
+    """
     layout = energy_layout(cascade, code)
-    modules, (shared, connections) = [energy_modules(cascade, layout)], energy_wiring(layout, code)
+    modules, (shared, connections) = [energy_modules(cascade, layout)], energy_wiring(layout, code, received)
     parts = {"table_ports": "", "table_update": "", "following": "{next_memory, next_value}"}
     if tables := table_stages(cascade):
         modules.append(table_modules(cascade))

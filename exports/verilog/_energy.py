@@ -83,7 +83,7 @@ def energy_modules(cascade: Cascade, layout: EnergyLayout) -> str:
     )
 
 
-def energy_wiring(layout: EnergyLayout, code: Code) -> tuple[str, list[str]]:
+def energy_wiring(layout: EnergyLayout, code: Code, received: str) -> tuple[str, list[str]]:
     """What the nodes of `tbf_decoder` share, and each node's connections to it."""
     classes = zip(*(node_classes(code, rule.classes).tolist() for rule in layout.rules.values()), strict=True)
     groups: dict[tuple[int, ...], int] = {}
@@ -95,7 +95,7 @@ def energy_wiring(layout: EnergyLayout, code: Code) -> tuple[str, list[str]]:
                 f"    wire [{layout.sizes['bias_bits']}-1:0] bias{group};",
                 f"    tbf_energy_bias #({len(checks)}, {variable}) group{group} (stage, bias{group});",
             ]
-        connections.append(f"checks, bias{groups[own]}, next, levels, held[{variable}], e{variable}")
+        connections.append(f"checks, bias{groups[own]}, next, levels, {received.format(variable)}, e{variable}")
     energies, wire = [f"e{variable}" for variable in range(code.n)], f"    wire signed [{layout.sizes['bits']}-1:0]"
     greatest = f"{wire} greatest = 0;  // local rules need none" if layout.local else _maximum_tree(energies, wire)
     shared = fill(
