@@ -21,7 +21,9 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--guarantee", type=count, metavar="W", help="correct every pattern of up to W errors")
     parser.add_argument(
-        "--rule", metavar="KIND", help="table or energy (default: table if all columns have one weight, from 2 to 8)"
+        "--rule",
+        metavar="KIND",
+        help="table or energy (default: table for a classical code of one column weight, 2 to 8)",
     )
     parser.add_argument("--bits", type=count, metavar="B", help="of an energy rule's node: 2 (the default), 3 or 4")
     parser.add_argument("--stages", type=count, metavar="N", help="the most stages (default: 32 table or 5 energy)")
@@ -51,6 +53,8 @@ def _search(args: argparse.Namespace) -> None:
             args.job,
             out=args.out,
             code=code_of(args) if args.code else None,
+            stabilisers=None if args.code else args.stabilisers,
+            pauli=args.pauli,
             alpha=args.alpha and [alpha for group in args.alpha for alpha in group],
             guarantee=args.guarantee,
             stages=args.stages,

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..codes._code import Code
+from ..codes._quantum import QuantumCode
 from ..core._errors import InputError
 from ..core._files import StrPath, write_file
 from ..evaluators._point import FerPoint
@@ -44,6 +45,8 @@ def plot_format(path: StrPath) -> str:
 
 
 def code_title(code: Code) -> str:
+    if isinstance(code, QuantumCode):
+        return f"{label(code.name, 40)} [[{code.n}, {code.logical_qubits}]], code capacity noise"
     return f"{label(code.name, 40)} (n = {code.n:,}), binary symmetric channel"
 
 

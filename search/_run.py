@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import __version__
 from ..codes._load import CodeLike
+from ..codes._quantum import QuantumCode
 from ..codes._save import save_code
 from ..core._errors import InputError
 from ..core._files import StrPath
@@ -34,7 +35,7 @@ from ._workers import Workers
 from .jobs._job import Job, JobLike, load_job
 from .jobs._log import RunLog, finished_before
 from .jobs._state import open_state
-from .jobs._store import CODE, DECODER, RESULT, STATUS, STUDIES, read_json, write_json
+from .jobs._store import CODE, DECODER, RESULT, STABILISERS, STATUS, STUDIES, read_json, write_json
 from .proposers._choice import ProposerChoice
 from .proposers._proposer import ProposerFactory
 from .spaces._energy import EnergySpace
@@ -68,6 +69,8 @@ def run_search(
     *,
     out: StrPath,
     code: CodeLike | None = None,
+    stabilisers: CodeLike | None = None,
+    pauli: str | None = None,
     alpha: float | Sequence[float] | None = None,
     guarantee: int | None = None,
     stages: int | None = None,
@@ -96,6 +99,7 @@ def run_search(
         "budget.minutes": minutes,
         "budget.evaluations": evaluations,
         "seed": seed,
+        "pauli": pauli,
         "proposer.name": None if own else proposer,
         "proposer.islands": islands,
         "rule.kind": rule,
@@ -103,7 +107,7 @@ def run_search(
     }
     if objective is not None and not callable(objective):
         raise InputError(f"objective: {objective!r} is not a function of a code and a stage")
-    plan = load_job(job, code, flags, objective is not None)
+    plan = load_job(job, code, flags, objective is not None, stabilisers)
     if own and plan.pareto:
         raise InputError("proposer: a Pareto front needs 'nsga2' or 'tpe'")
     loss = loss_function(plan, objective) if plan.traps or objective else None
@@ -116,6 +120,8 @@ def run_search(
         open_executor(workers, ray) as plain,
         Journaled(plain, folder / JOURNAL_FILE) as executor,
     ):
+        if isinstance(plan.code, QuantumCode) and not (folder / STABILISERS).exists():
+            save_code(plan.code.stabilisers, folder / STABILISERS)
         if plan.code and not (folder / CODE).exists():
             save_code(plan.code, folder / CODE)
         if plan.code and not plan.alphas and (plan.pareto or not (plan.guarantee or loss)):

@@ -18,7 +18,7 @@ from ...executors._open import open_executor
 from ...exports._source import table_stages
 from ...search._baselines import default_alpha, published_decoders, tuned_rivals
 from ...search.jobs._status import missed_guarantee, run_status
-from ...search.jobs._store import CODE
+from ...search.jobs._store import CODE, STABILISERS
 from .._curve_sections import add_curves, add_points
 from .._measure import check_depth
 from .._page import Page
@@ -53,7 +53,12 @@ def report(
     if status["kind"] != "search":
         raise InputError(f"{folder}: holds a {status['kind']} run; only a folder of `tbf search` has a report")
     found = load_cascade(status["decoder"]) if status["decoder"] else None
-    code = replace(load_code(folder / CODE), name=status["code"]) if found and status["code"] else None
+    stabilisers = folder / STABILISERS if (folder / STABILISERS).exists() else None
+    code = (
+        replace(load_code(folder / CODE, stabilisers=stabilisers), name=status["code"])
+        if found and status["code"]
+        else None
+    )
     result = status["result"] or {}
     stored = [FerPoint(**point) for point in result.get("points", []) + result.get("rivals", [])]
     aims = status["job"].get("objective", {}).get("alpha") or [point.alpha for point in stored[:1]]

@@ -6,12 +6,12 @@ from pathlib import Path
 from pprint import pformat
 from typing import Any
 
-from ...codes._quasi_cyclic import BUILT_IN
+from ...codes._built_in import CODE_NAMES
 from ...decoding._cascade import Cascade
 from ...decoding.files._csv import to_csv as decoder_csv
 from ...evaluators._point import FerPoint
 from ...executors._folder import read_run
-from ...search.jobs._store import CODE
+from ...search.jobs._store import CODE, STABILISERS
 from .._page import Page, to_csv
 from ._figures import Rows, draw_front, draw_progress, draw_stages, stage_rows
 from ._rule_grids import rule_sheets, rules_caption
@@ -83,9 +83,13 @@ def add_origin(page: Page, folder: Path, status: Mapping[str, Any]) -> None:
         page.text("The command that started the run:")
         page.code(status["command"])
     page.text("Its job, with the latest budget, as a Python call:")
-    options = [pformat(status["job"], width=100, sort_dicts=False).replace("\n", "\n    "), f"out={str(folder)!r}"]
-    if status["code"]:
-        options.append(f"code={status['code'] if status['code'] in BUILT_IN else str(folder / CODE)!r}")
+    job, inputs = dict(status["job"]), {"code": status["code"]} if status["code"] else {}
+    if inputs and status["code"] not in CODE_NAMES:
+        files = {"code": folder / CODE, "stabilisers": folder / STABILISERS}
+        inputs = {key: str(path) for key, path in files.items() if key == "code" or path.exists()}
+        job.pop("pauli", None)  # the files are already those of its errors
+    options = [pformat(job, width=100, sort_dicts=False).replace("\n", "\n    "), f"out={str(folder)!r}"]
+    options += [f"{key}={value!r}" for key, value in inputs.items()]
     identity = read_run(folder)["identity"]
     options += [f"{key}=YOUR_{key.upper()}" for key in ("proposer", "objective") if f"own_{key}" in identity]
     page.code("tbfsearch.run_search(\n" + "".join(f"    {option},\n" for option in options) + ")")

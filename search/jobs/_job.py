@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...codes._built_in import CODE_NAMES
 from ...codes._code import Code
 from ...codes._load import CodeLike, load_code
-from ...codes._quasi_cyclic import BUILT_IN
+from ...codes._quantum import QuantumCode
 from ...core._errors import InputError, check_integer, suggest
 from ...core._files import StrPath, read_text
 from ...decoding._cascade import regular_weight
@@ -60,7 +61,13 @@ class Job:
         return min(self.stage_iterations, self.iterations // self.stages)
 
 
-def load_job(source: JobLike, code: CodeLike | None, flags: Mapping[str, Any], own_objective: bool = False) -> Job:
+def load_job(
+    source: JobLike,
+    code: CodeLike | None,
+    flags: Mapping[str, Any],
+    own_objective: bool = False,
+    stabilisers: CodeLike | None = None,
+) -> Job:
     """`flags` maps dotted keys to values that replace the job's; None leaves a key alone."""
     where, folder, given = _read(source)
     try:
@@ -77,15 +84,35 @@ def load_job(source: JobLike, code: CodeLike | None, flags: Mapping[str, Any], o
         section, _, name = key.rpartition(".")
         (document.setdefault(section, {}) if section else document)[name] = value
     document = SCHEMA("", document)
-    if code is None and "code" in document:
-        named = document["code"]
-        code = load_code(named if named in BUILT_IN else folder / named, **document.get("matrix", {}))
-    loaded = None if code is None else load_code(code)
+    loaded = _code(document, folder, code, stabilisers)
     if "cascade.stages" in flags and "iterations" in written:
         a_stage = written["iterations"] // written.get("stages", _DEFAULT_CASCADES[_rule_kind(document, loaded)][0])
         document["cascade"]["iterations"] = max(1, a_stage) * document["cascade"]["stages"]
     name = document.get("name", "found" if where == "job" else Path(where).stem)
     return _complete(document, name, loaded, own_objective)
+
+
+def _code(
+    document: Mapping[str, Any], folder: Path, code: CodeLike | None, stabilisers: CodeLike | None
+) -> Code | None:
+    """`code` and `stabilisers` replace the job's. Its files lie in `folder`, and its options are for those."""
+
+    def source(key: str) -> CodeLike:
+        name: str = document[key]
+        return name if name in CODE_NAMES else folder / name
+
+    options = {}
+    if code is not None:
+        code = load_code(code)
+    elif "code" in document:
+        code, options = source("code"), document.get("matrix", {})
+    elif stabilisers is not None or document.keys() & {"stabilisers", "pauli"}:
+        raise InputError("code: is missing, but stabilisers and pauli belong to one")
+    else:
+        return None
+    if stabilisers is None and "stabilisers" in document and not isinstance(code, QuantumCode):
+        stabilisers = source("stabilisers")
+    return load_code(code, stabilisers=stabilisers, pauli=document.get("pauli"), **options)
 
 
 def _read(source: JobLike) -> tuple[str, Path, Mapping[str, Any]]:
@@ -106,14 +133,14 @@ def _read(source: JobLike) -> tuple[str, Path, Mapping[str, Any]]:
 
 
 def _rule_kind(document: Mapping[str, Any], code: Code | None) -> str:
-    """As the job says. Otherwise table rules, if they can decode the code and no key asks for more than they have."""
+    """As the job says. Otherwise table rules, for a classical code that they fit, unless a key asks for more."""
     rule = document.get("rule", {})
     if "kind" in rule:
         return str(rule["kind"])
     if code is None or rule.keys() & _RULE_KEYS["table"] or "traps" in document.get("objective", {}):
         return "table"
     regular = len(code.column_weights) == 1 and MIN_GAMMA <= code.column_weights[0] <= MAX_GAMMA
-    return "table" if regular and not _energy_keys(rule) else "energy"
+    return "table" if regular and not isinstance(code, QuantumCode) and not _energy_keys(rule) else "energy"
 
 
 def _energy_keys(rule: Mapping[str, Any]) -> list[str]:
@@ -130,7 +157,9 @@ def _space(kind: str, rule: Mapping[str, Any], code: Code | None, traps: Mapping
     if kind == "energy":
         if traps or code is None:
             raise InputError("objective.traps: trapping sets need table rules, but rule.kind is 'energy'")
-        return energy_space(code, rule.get("bits", 2), rule.get("local", False), rule.get("column_groups", 1))
+        # A rule that treats all qubits alike cannot choose between the two halves of a stabiliser.
+        groups = rule.get("column_groups", 2 if isinstance(code, QuantumCode) else 1)
+        return energy_space(code, rule.get("bits", 2), rule.get("local", False), groups)
     gamma = regular_weight(code) if code else (traps or {}).get("gamma", 3)
     if traps and traps.get("gamma", gamma) != gamma:
         raise InputError(f"objective.traps.gamma: {traps['gamma']}, but the code has column weight {gamma}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from ...codes._quantum import PAULIS
 from ...core._errors import InputError, check_alpha, check_choice, check_integer, suggest
 from ...decoding._stage import MAX_STAGES, START_CHECKS, START_VARIABLES
 from ...decoding.table._rule import MAX_GAMMA, MIN_GAMMA, STATES
@@ -99,6 +100,8 @@ SCHEMA = _Table(
         "format": _integer(1),
         "name": _TEXT,
         "code": _TEXT,
+        "stabilisers": _TEXT,
+        "pauli": _choice(PAULIS),
         "seed": _integer(0),
         "matrix": _Table(
             {
