@@ -80,11 +80,12 @@ def effort(job: Job, islands: int, iteration_nanoseconds: float, size: float, ga
     share = job.round / islands / basic if job.round else min(1.0, (DEFAULT_ISLANDS / islands) ** _CROWDING_EXPONENT)
     sharpening = float(np.clip(_AMPLE_GAIN / max(gain, 1e-3), 1, _MOST_SHARPENING))
     pool = int(_POOL * np.clip(speed**0.25, 0.5, 1) * size ** (1 - _BREEDING_EXPONENT) * sharpening)
+    room = int(_BANK_POOLS * pool / math.sqrt(sharpening))
     return Effort(
         islands=islands,
         evaluations=max(1, int(share * basic * size**_BREEDING_EXPONENT / sharpening**_SHARPENING_EXPONENT)),
         pool=pool,
-        room=Room(_BANK_POOLS * pool, (_FIRST_BANK_POOLS if first else _BANK_POOLS) * pool),
+        room=Room(room, _FIRST_BANK_POOLS * pool if first else room),
         full_harvest=_HARVEST_NANOSECONDS
         * islands
         * max(share, 0.1)

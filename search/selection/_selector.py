@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core._arrays import Array
 from ._bank import verdicts
-from ._loss import SPARE, cascade_loss, cover_costs
+from ._loss import MISCORRECTION, SPARE, cascade_loss, cover_costs
 from ._pool import AN_ITERATION, IF_STUCK, IF_WRONG
 from ._snapshot import Snapshot
 
@@ -87,19 +87,19 @@ def _best_first_stage(present: Stages, genomes: Array, ends: Array, prices: Arra
 
 
 def _add(stages: Stages, genomes: Array, ends: Array, values: Array, bounds: Bounds) -> Stages:
-    first_gain = 0.0
-    while len(genomes) and (limit := bounds.next_limit(stages.limits)):
-        verdict, cover = verdicts(stages.ends, stages.limits)
-        costs, stuck = values * cover_costs(cover) * (verdict >= 0), np.flatnonzero(verdict == 0)
-        corrects = (ends > 0) & (ends <= limit)
-        gains = _total(corrects, costs) * corrects[:, stuck].any(1)
-        for best in np.argsort(-gains, kind="stable"):  # the first that does not lose more by miscorrecting
-            longer = stages.with_stage(len(stages.limits), genomes[best], limit, ends[best])
-            if not gains[best] or (gain := 1 - longer.loss(values) / stages.loss(values)) > 0:
-                break
-        if not gains[best] or gain <= _FURTHER_GAIN * first_gain:
+    """A last stage changes no verdict but "stuck", so all candidates' gains come from one pass over the bank."""
+    (verdict, cover), first_gain = verdicts(stages.ends, stages.limits), 0.0
+    while limit := bounds.next_limit(stages.limits):
+        costs, stuck = values * np.where(verdict < 0, MISCORRECTION, cover_costs(cover)), np.flatnonzero(verdict == 0)
+        corrects, miscorrects = (ends > 0) & (ends <= limit), (ends < 0) & (ends >= -limit)
+        gains = (1 - SPARE) * _total(corrects, costs * (verdict >= 0)) * corrects[:, stuck].any(1)
+        gains -= (MISCORRECTION - 1) * _total(miscorrects[:, stuck], values[stuck])
+        best = gains.argmax()
+        if gains[best] <= _FURTHER_GAIN * first_gain * costs.sum():
             break
-        stages, first_gain = longer, first_gain or gain
+        stages = stages.with_stage(len(stages.limits), genomes[best], limit, ends[best])
+        first_gain, cover = first_gain or gains[best] / costs.sum(), cover + corrects[best]
+        verdict = np.where(verdict, verdict, corrects[best].astype(np.int16) - miscorrects[best])
     return stages
 
 
@@ -130,22 +130,20 @@ def _drop_useless(stages: Stages) -> Stages:
 
 
 def _move_iterations(stages: Stages, values: Array, bounds: Bounds) -> Stages:
-    """Move iterations from the stage that misses them least to the one that gains most."""
-    for _ in range(_MOST_MOVES if len(stages.limits) > 1 else 0):
-        cover = verdicts(stages.ends, stages.limits)[1]
-        scarce = np.flatnonzero(cover <= 2)
-        few, costs = replace(stages, ends=stages.ends[:, scarce]), values[scarce] * cover_costs(cover[scarce])
-        now, limits = few.corrects(), stages.limits.copy()
-        gains = _total(few.corrects(_STEP) & ~now, costs) * (limits + _STEP <= bounds.stage_iterations)
-        losses = np.where(limits > _STEP, _total(now & ~few.corrects(-_STEP), costs) / SPARE, np.inf)
-        limits[gains.argmax()] += _STEP
-        losses[gains.argmax()] = np.inf
+    """Move iterations from the stages that miss them least to those that gain most."""
+    costs, now = values * cover_costs(verdicts(stages.ends, stages.limits)[1]), stages.corrects()
+    gains = _total(stages.corrects(_STEP) & ~now, costs) * (stages.limits + _STEP <= bounds.stage_iterations)
+    losses = np.where(stages.limits > _STEP, _total(now & ~stages.corrects(-_STEP), costs) / SPARE, np.inf)
+    loss = stages.loss(values)
+    for taker in np.argsort(-gains, kind="stable")[:_MOST_MOVES]:
+        limits, losses[taker] = stages.limits.copy(), np.inf
+        limits[taker] += _STEP
         if bounds.next_limit(stages.limits) or limits.sum() > bounds.iterations:  # none are to spare
-            limits[losses.argmin()] -= _STEP
-            if gains.max() <= losses.min():
+            giver = losses.argmin()
+            if gains[taker] <= losses[giver]:
                 break
+            limits[giver], gains[giver], losses[giver] = limits[giver] - _STEP, 0, np.inf
         moved = replace(stages, limits=limits)
-        if not gains.max() or moved.loss(values) >= stages.loss(values):
-            break
-        stages = moved
+        if (lower := moved.loss(values)) < loss:
+            stages, loss = moved, lower
     return stages
