@@ -71,7 +71,8 @@ def run_lanes(
         (checks.runs, edge_offsets(checks, width.bytes)),
         (variables.runs, edge_offsets(variables, sweep.record_planes * width.bytes), sweep.table),
         (variables.place, targets + checks.place if targets else variables.place, patterns.start, patterns.positions),
-        (size, targets > 0, logicals),
+        targets > 0,
+        logicals,
         (rules, np.array(limits, np.int32)),
         (status.ravel(), iterations.ravel(), _NO_WORDS if words is None else words),
     )
@@ -93,17 +94,20 @@ def _schedule(
     rows: tuple[Array, ...],
     columns: tuple[Array, ...],
     frames: tuple[Array, ...],
-    setting: tuple[int, bool, Logicals],
+    of_syndromes: bool,
+    logicals: Logicals,
     stages: tuple[Array, ...],
     results: tuple[Array, ...],
 ) -> None:
-    """Job r·patterns + p decodes pattern p with rule r. `status` comes filled with ZERO."""
+    """Job r·patterns + p decodes pattern p with rule r. `status` comes filled with ZERO.
+
+    `place` is the plane of `values` for each variable node, and `inlet` that for each position of a pattern.
+    """
     values, checks, control, state = memory
     place, inlet, start, positions = frames
-    _, of_syndromes, logicals = setting
     rules, limits = stages
     status, iterations, words = results
-    size, patterns, jobs = U(setting[0]), U(len(start) - 1), U(len(status))
+    size, patterns, jobs = U(len(control) // (RULE + rules.shape[1])), U(len(start) - 1), U(len(status))
     values[:] = 0
     job_of, rule_of = np.zeros(U(64) * size, np.uint64), np.full(size, -1)
     born, deadlines = np.zeros(U(64) * size, np.int32), np.zeros(U(64) * size, np.int32)
