@@ -20,6 +20,7 @@ _HARVEST_NANOSECONDS = 0.75e9
 
 # Easy gains come first, so a round grows by half for each round of the first stage, and each pass over the others.
 _GROWTH, _FIRST_SIZE, _LARGEST_FIRST_SIZE, _LARGEST_SIZE = 1.5, 0.3, 20, 10.0
+_LARGEST_GUARANTEE_SIZE = 2  # the last required patterns yield to their growing urgency, so to many small rounds
 _FEWEST_FIRST_ROUNDS, FIRST_STAGE_BUDGET = 3, 1 / 3
 _EARLY_ROUNDS, _EARLY_SEEDS, _LATER_SEEDS = 2, 1 / 3, 1 / 40
 _BREEDING_EXPONENT = 0.7  # of the growth; the rest goes to the pool
@@ -63,7 +64,7 @@ def seed_share(round: int) -> float:
 def round_size(job: Job, state: State) -> float:
     """1 for a basic round."""
     if state.frozen:
-        return _grown(1, state.revisits / job.stages, _LARGEST_SIZE)
+        return _grown(1, state.revisits / job.stages, _LARGEST_SIZE if job.alphas else _LARGEST_GUARANTEE_SIZE)
     return _grown(_FIRST_SIZE, state.round, _LARGEST_FIRST_SIZE)
 
 

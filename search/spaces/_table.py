@@ -68,7 +68,7 @@ class Space:
 class TableSpace(Space):
     """`Space` with the rest of `RuleSpace`."""
 
-    iteration_slope = 0.0
+    iteration_slope = 0.1
 
     @property
     def identity(self) -> Space:
