@@ -92,7 +92,7 @@ def _status(args: argparse.Namespace) -> None:
 
 
 def _print_run(status: Mapping[str, Any]) -> None:
-    from ..search.jobs._status import missed_guarantee
+    from ..search.jobs._status import closing_points, missed_guarantee
 
     seconds, evaluations, result = status["seconds"], status["evaluations"], status["result"]
     print(f"Scored {evaluations:,} rules in {seconds:,.0f} s ({evaluations / max(seconds, 1e-3):,.0f} a second).")
@@ -106,7 +106,7 @@ def _print_run(status: Mapping[str, Any]) -> None:
         print(f"Loss: {result['loss']:.6g}")
     if result["points"]:
         print("\nOn fresh noise:")
-        print_points(result["points"] + result.get("rivals", []))
+        print_points(closing_points(result))
         if result.get("rivals"):
             print("The rivals were tuned and measured briefly; `tbf fer` takes their names, for a closer look.")
     if result["certificate"]:

@@ -82,7 +82,10 @@ def search_front(job: Job, workers: Workers, start: State, folder: Path) -> Stat
     scorer = ThreeScores(race, noise, orbits, top_weight(code, orbits, job.guarantee))
     state, breeding = search_single(job, start, scorer, workers.proposer, workers.executor, workers.log, _METRICS)
 
-    front = breeding.genomes(list(breeding.losses))[non_dominated(np.array(list(breeding.losses.values())))]
+    genomes, losses = breeding.genomes(list(breeding.losses)), np.reshape(list(breeding.losses.values()), (-1, 3))
+    if len(start.migrants):  # the front of a migrated run competes, however small the budget
+        genomes, losses = np.r_[genomes, start.migrants], np.r_[losses, scorer(Batch(start.migrants))["losses"]]
+    front = genomes[non_dominated(losses)]
     spread = np.unique(np.linspace(0, len(front) - 1, _MOST_KEPT).round().astype(int))
     for old in (folder / FRONT).glob("*.json"):
         old.unlink()

@@ -52,6 +52,7 @@ class Search:
                 islands = (
                     1 if self._workers.proposer.stays_in_driver else island_count(job, self._workers.executor.workers)
                 )
+                islands = int(min(islands, job.evaluations - state.evaluations))
                 if freezing := self._first_stage_is_ready(state, islands):
                     state = self._log.record(replace(state, frozen=1, bank=None, best_missing=math.inf), FROZE, {})
                 else:
@@ -68,13 +69,15 @@ class Search:
             state = replace(state, limits=before.limits).handing_over(self._missing(before))
 
         islands, doing = self._islands(state, before, work, supply.key)
-        harvests = supply.sampling(before, work.harvest(effective_failures(before)))
+        harvests = supply.sampling(before, work.harvest(effective_failures(before) if islands else 0))
         bred, harvested = workers.breed_and_harvest(doing, state.round, before, islands, harvests)
-        after = supply.taken_in(before, harvested)
+        islands, after = islands[: len(bred)], supply.taken_in(before, harvested)
         if bred:
             genomes, bred_for = winners(islands, bred)
             ends = workers.ends(genomes, after.longest, after.bank.sample.patterns)
-            after = select(after, genomes, ends, bred_for, self._bounds)
+            after = select(
+                after, genomes, ends, bred_for, self._bounds, only_add=before.bank.sampled < state.frames_owed
+            )
 
         changed = not (np.array_equal(after.genomes, before.genomes) and np.array_equal(after.limits, before.limits))
         if changed and should_enumerate(after, work.pool):
@@ -82,7 +85,9 @@ class Search:
             if state.frozen and state.best_missing:  # that was an estimate, from another sample
                 state = replace(state, best_missing=math.inf)
         action = _action(before, after, islands, changed)
-        state = self._advanced(state, after, bred, work, added=action == "added")
+        state = self._advanced(state, after, bred, work, action)
+        if not islands and not harvests:  # nothing to learn from, now or later
+            state = replace(state, reached=True)
         figures = {"missing": self._missing(after)} if after.bank.required else {}
         if job.alphas:
             figures["fer"] = after.bank.fer(after.failing, supply.probabilities[0])
@@ -110,14 +115,15 @@ class Search:
         """All breed a further stage, if there is a use for one. Otherwise they take the open stages in turn."""
         job, count = self._job, len(snapshot.limits)
         further = self._bounds.next_limit(snapshot.limits) if snapshot.failing.any() else 0
-        if not len(snapshot.bank.sample) or (state.frozen and count == 1 and not further):
+        open_stages = count - 1 if snapshot.bank.sampled >= state.frames_owed else 0
+        if not len(snapshot.bank.sample) or (state.frozen and not open_stages and not further):
             return [], "harvesting failures"
         if not state.frozen:
             stages, doing = [0] * work.islands, "first stage"
-        elif further and (count == 1 or not state.history or state.history[-1]["action"] != _NOT_ADDED):
+        elif further and (not open_stages or not state.history or state.history[-1]["action"] != _NOT_ADDED):
             stages, doing = [count] * work.islands, f"adding stage {count + 1} of {job.stages}"
         else:
-            stages, doing = [1 + (state.revisits + i) % (count - 1) for i in range(work.islands)], "rebreeding stages"
+            stages, doing = [1 + (state.turn + i) % open_stages for i in range(work.islands)], "rebreeding stages"
         left = job.evaluations * (1 if state.frozen or job.stages == 1 else FIRST_STAGE_BUDGET) - state.evaluations
         evaluations = math.ceil(min(work.islands * work.evaluations, left))
         model = Island(
@@ -125,9 +131,9 @@ class Search:
         )
         return make_islands(model, stages, [*snapshot.limits.tolist(), further]), doing
 
-    def _advanced(self, state: State, after: Snapshot, bred: list[Result], work: Effort, added: bool) -> State:
+    def _advanced(self, state: State, after: Snapshot, bred: list[Result], work: Effort, action: str) -> State:
         job, bank, missing = self._job, after.bank, self._missing(after)
-        if not added:
+        if action != "added":
             bank = replace(bank, sample=replace(bank.sample, urgency=bank.sample.urgency + bank.unmet(after.failing)))
         # A round with nothing to learn from still counts, so that a budget in evaluations ends.
         evaluations = sum(int(got["evaluations"]) for got in bred) if bred else work.islands * work.evaluations
@@ -140,14 +146,17 @@ class Search:
             bank=bank,
             migrants=after_migration(state.migrants, bred, job.space.niche),
             evaluations=int(min(state.evaluations + evaluations, job.evaluations)),
-            revisits=state.revisits + (len(bred) if state.frozen and not added else 0),
+            revisits=state.revisits + (len(bred) if state.frozen and action != "added" else 0),
+            turn=state.turn + (len(bred) if action in ("rebred", "kept") else 0),
             gain=(state.gain + float(np.median(gains))) / 2,
             alpha_scale=state.alpha_scale * (_ALPHA_STEP if starved else 1),
             reached=not job.alphas and missing == 0,
         ).handing_over(missing)
 
     def _first_stage_is_ready(self, state: State, islands: int) -> bool:
-        spent = state.round > 0 and self._log.spent(state.evaluations) >= FIRST_STAGE_BUDGET - 1e-9
+        # While a resumed search redoes old rounds, the clock is ahead of them.
+        part = self._log.spent(state.evaluations) if self._log.caught_up else state.evaluations / self._job.evaluations
+        spent = state.round > 0 and part >= FIRST_STAGE_BUDGET - 1e-9
         return (
             self._job.stages > 1
             and not state.frozen

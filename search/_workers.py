@@ -42,7 +42,7 @@ class Workers:
     def breed_and_harvest(
         self, doing: str, round: int, snapshot: Snapshot, islands: Sequence[Island], harvests: Sequence[Task]
     ) -> tuple[list[Result], list[Result]]:
-        """The results of the islands, and of as many harvests as the time allows."""
+        """The results of the islands and the harvests. Once the time is up, only running islands are awaited."""
         results, count = [], len(islands)
         if self.proposer.stays_in_driver:
             for island in islands:
@@ -51,7 +51,7 @@ class Workers:
             for result in running:
                 results.append(result)
                 self.log.show(doing, sum(int(got["evaluations"]) for got in results[:count]))
-                if len(results) >= count and self.log.out_of_time():
+                if len(results) >= min(count, self.executor.workers) and self.log.out_of_time():
                     break
         return results[:count], results[count:]
 

@@ -17,7 +17,7 @@ from ...executors._executor import Executor
 from ...executors._open import open_executor
 from ...exports._source import table_stages
 from ...search._baselines import default_alpha, published_decoders, tuned_rivals
-from ...search.jobs._status import missed_guarantee, run_status
+from ...search.jobs._status import closing_points, missed_guarantee, run_status
 from ...search.jobs._store import CODE, STABILISERS
 from .._curve_sections import add_curves, add_points
 from .._measure import check_depth
@@ -60,7 +60,7 @@ def report(
         else None
     )
     result = status["result"] or {}
-    stored = [FerPoint(**point) for point in result.get("points", []) + result.get("rivals", [])]
+    stored = [FerPoint(**point) for point in closing_points(result)]
     aims = status["job"].get("objective", {}).get("alpha") or [point.alpha for point in stored[:1]]
 
     with open_executor(workers, ray) as executor:

@@ -77,7 +77,7 @@ class RunLog:
         seconds = self.earlier_history[line]["seconds"] if line < len(self.earlier_history) else round(self.seconds, 2)
         entry = {"round": state.round, "seconds": seconds, "evaluations": state.evaluations, "action": action}
         self._state = replace(state, history=[*state.history, entry | {"stages": len(state.genomes), **figures}])
-        if self._caught_up():
+        if self.caught_up:
             self._publish()
         return self._state
 
@@ -92,15 +92,16 @@ class RunLog:
     def write_status(self, state: State, searched: bool = False) -> None:
         self._state, self._written = state, time.monotonic()
         status = {**self._stored, "seconds": self.seconds, "searched": searched}
-        if self._caught_up():
+        if self.caught_up:
             status |= {"evaluations": state.evaluations, "rounds": state.round, "reached": state.reached and searched}
             write_json(self._folder / HISTORY, {"rounds": state.history})
             self._publish()
         write_json(self._folder / STATUS, status | {"budget": self._job.document.get("budget", {})})
 
-    def _caught_up(self) -> bool:
+    @property
+    def caught_up(self) -> bool:
         """While a resumed search redoes old rounds, the folder already holds something newer."""
-        return bool(self._state.evaluations >= self._stored.get("evaluations", 0))
+        return bool(self._state.reached or self._state.evaluations >= self._stored.get("evaluations", 0))
 
     def _make_stage(self, genome: bytes, limit: int) -> Stage:
         return self._job.space.stage(np.frombuffer(genome, np.uint8), limit)

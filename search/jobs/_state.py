@@ -35,6 +35,8 @@ class State:
     round: int = 0
     evaluations: int = 0
     revisits: int = 0  # islands that bred a stage again, or found none to add
+    turn: int = 0  # those of the first kind, which take the stages in turn
+    frames_owed: float = 0.0  # that a migrated run had sampled; until its new bank has too, its stages stay as they are
     gain: float = 1.0  # the part of their pools that the latest winners corrected
     alpha_scale: float = 1.0  # a higher α to train at too, over the job's, when failures are too rare to learn from
     reached: bool = False  # whether nothing is left to gain
@@ -104,6 +106,7 @@ def _migrated(folder: Path, space: RuleSpace, checkpoint: dict[str, Any]) -> Sta
         round=history[-1]["round"] + 1 if history else 0,
         evaluations=read_json(folder / STATUS).get("evaluations", 0),
         revisits=checkpoint.get("visits", 0),
+        frames_owed=float(np.sum(checkpoint.get("bank.drawn", [])[checkpoint.get("bank.enumerated", 0) + 1 :])),
         history=history,
     )
 

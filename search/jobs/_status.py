@@ -9,6 +9,8 @@ from ...decoding._load import load_cascade
 from ...executors._folder import is_live, read_run
 from ._store import DECODER, HISTORY, RESULT, STATUS, read_json
 
+_FEWEST_FAILURES = 10
+
 
 def run_status(folder: StrPath) -> dict[str, Any]:
     """What `tbf status --json` prints; docs/jobs.md lists the keys."""
@@ -32,6 +34,14 @@ def run_status(folder: StrPath) -> dict[str, Any]:
         "history": read_json(path / HISTORY).get("rounds", []),
         "result": result or None,
     }
+
+
+def closing_points(result: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """A stored result's points, to be shown. A rival with too few failures gets a FER of 0, which shows as a bound."""
+    rivals = [
+        point | {"fer": 0.0} if point["failures"] < _FEWEST_FAILURES else point for point in result.get("rivals", [])
+    ]
+    return [*result.get("points", []), *rivals]
 
 
 def missed_guarantee(result: Mapping[str, Any]) -> bool:

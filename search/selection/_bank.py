@@ -65,6 +65,11 @@ class Bank:
         sample = Sample.of(Patterns.of_lists([]), np.zeros((stages - frozen, 0), np.int16))
         return cls(sample, (np.arange(n + 1) == 0).astype(float), np.zeros(n + 1), frozen, enumerated, required)
 
+    @property
+    def sampled(self) -> int:
+        """The random patterns drawn."""
+        return int(self.drawn[self.enumerated + 1 :].sum())
+
     def with_ends(self, ends: Array) -> "Bank":
         return replace(self, sample=replace(self.sample, ends=ends))
 

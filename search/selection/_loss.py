@@ -19,6 +19,7 @@ FIRST_MISCORRECTION = 30.0  # in front of all other stages, which would have men
 _MOST_COVER = 8
 _POWERS = np.cumprod([1.0, *[SPARE] * _MOST_COVER])
 _FEWEST_UNMET = 4  # one required orbit counts for at most a quarter of the FER, until it has become urgent
+_MOST_AT_RISK = 10  # of one weight, times all failures' priority; at a tiny α easy light patterns would fill the pools
 _UNSEEN_FAILURES = 0.1  # assumed at each weight, so that a weight without failures is not lost from sight
 
 
@@ -85,7 +86,11 @@ def first_stage_prices(sample: Sample, values: Array, worth: Worth, limit: int, 
     """The same for the first stage, which may be `alone` in its cascade."""
     an_iteration = worth.iteration[sample.patterns.weights] * sample.copies
     prices = np.c_[values, values * (1 if alone else FIRST_MISCORRECTION), an_iteration]
-    return prices, first_stage_priority(sample, values, worth, limit)
+    priority, corrected = first_stage_priority(sample, values, worth, limit), sample.ends[0] > 0
+    if most := _MOST_AT_RISK * priority[~corrected].sum():
+        weights = sample.patterns.weights[corrected]
+        priority[corrected] *= most / np.maximum(np.bincount(weights, priority[corrected])[weights], most)
+    return prices, priority
 
 
 def first_stage_priority(sample: Sample, values: Array, worth: Worth, limit: int) -> Array:

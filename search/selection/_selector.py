@@ -53,17 +53,20 @@ class Stages:
         return Stages(*(np.delete(column, slot, axis=0) for column in (self.genomes, self.limits, self.ends)))
 
 
-def select(snapshot: Snapshot, genomes: Array, ends: Array, bred_for: Array, bounds: Bounds) -> Snapshot:
+def select(
+    snapshot: Snapshot, genomes: Array, ends: Array, bred_for: Array, bounds: Bounds, only_add: bool
+) -> Snapshot:
     """The cascade after these candidates have had their chance. `bred_for` has the stage that each was bred to be."""
     frozen, values = snapshot.bank.frozen, snapshot.values()
     stages = Stages(snapshot.genomes[frozen:], snapshot.limits[frozen:], snapshot.bank.sample.ends)
     if frozen:
         left = Bounds(bounds.stages - 1, bounds.iterations - int(snapshot.limits[0]), bounds.stage_iterations)
         stages = _add(stages, genomes, ends, values, left)
-        stages = _swap(stages, genomes, ends, bred_for - 1, values)
-        if snapshot.bank.complete:  # or a stage may be needed for a required pattern that the bank has let go
-            stages = _drop_useless(stages)
-        stages = _move_iterations(stages, values, left)
+        if not only_add:
+            stages = _swap(stages, genomes, ends, bred_for - 1, values)
+            if snapshot.bank.complete:  # or a stage may be needed for a required pattern that the bank has let go
+                stages = _drop_useless(stages)
+            stages = _move_iterations(stages, values, left)
     else:
         stages = _best_first_stage(stages, genomes, ends, snapshot.prices(0)[0])
     return replace(

@@ -73,7 +73,7 @@ class Supply:
         shares = bank.rates(snapshot.failing).shares(self.probabilities, np.ones(len(bank.drawn)))
         if not shares.any():
             return []
-        sampled = _sampled(bank)
+        sampled = bank.sampled
         frames = max(_FIRST_FRAMES, min(self.frames(bank, nanoseconds), (_PILOT_GROWTH - 1) * sampled))
         counts = top_up(shares, bank.drawn, frames)
         weights = np.flatnonzero(counts)[::-1]  # the slow frames then end beside the quick ones
@@ -105,7 +105,7 @@ class Supply:
     def piloted(self, snapshot: Snapshot, nanoseconds: float, run: RunTasks) -> Snapshot:
         """After small harvests that grow, until one of this size can be planned well."""
         for step in range(1, 20):
-            if _PILOT_GROWTH * _sampled(snapshot.bank) >= self.frames(snapshot.bank, nanoseconds):
+            if _PILOT_GROWTH * snapshot.bank.sampled >= self.frames(snapshot.bank, nanoseconds):
                 break
             if not (tasks := self.sampling(snapshot, nanoseconds / 2, step)):
                 break
@@ -170,10 +170,6 @@ def should_enumerate(snapshot: Snapshot, pool: int) -> bool:
         return not bank.frozen
     copies = bank.sample.copies[bank.unmet(snapshot.failing)]
     return not len(copies) or (len(copies) < pool and bool(copies.mean() > 2))
-
-
-def _sampled(bank: Bank) -> int:
-    return int(bank.drawn[bank.enumerated + 1 :].sum())
 
 
 def _share(room: Room, uncovered: float, covered: float) -> Room:

@@ -6,6 +6,7 @@ import shutil
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from helpers import tbf
@@ -82,3 +83,19 @@ def test_a_single_rule_is_extended_and_gets_no_worse(name, tmp_path):
     before, found = CALLS[name](folder), CALLS[name](folder, 70)
     assert found.evaluations == 70
     assert found.points[0].low < before.points[0].high if name == "pareto" else found.loss <= before.loss
+
+
+def test_stages_stay_as_they_are_while_the_new_bank_is_smaller_than_the_old(tmp_path):
+    folder = copy_of("finished", tmp_path)
+    with np.load(folder / "checkpoint.npz") as stored:
+        arrays = dict(stored)
+    np.savez(folder / "checkpoint.npz", **arrays | {"bank.drawn": 1e9 + arrays["bank.drawn"]})  # as after a long run
+    before = load_decoder(folder).stages
+    assert CALLS["finished"](folder, 2500).decoder.stages[: len(before)] == before
+
+
+def test_the_least_extension_keeps_a_front(tmp_path):
+    folder = copy_of("pareto", tmp_path)
+    before = len(list(folder.glob("front/*.json")))
+    CALLS["pareto"](folder, 25)
+    assert len(list(folder.glob("front/*.json"))) >= before > 1

@@ -115,6 +115,20 @@ def test_the_training_fer_estimates_the_fer_though_miscorrections_cost_more(tmp_
     assert history[-1]["fer"] == pytest.approx(whole.fer, rel=0.3)
 
 
+def test_at_a_tiny_alpha_the_first_stage_still_learns(tmp_path):
+    job = {"code": "tanner155", "proposer": {"round": 2000, "islands": 1}}
+    found = run_search(job, out=tmp_path, alpha=1e-6, stages=1, evaluations=8000)
+    assert certify("tanner155", found.decoder, 4).weights[3].failures <= 930  # TBFA1 fails on 4,185
+
+
+def test_a_goal_reached_by_a_shorter_way_than_before_is_handed_over(tmp_path):
+    job = {"code": "tanner155", "cascade": {"stages": 9, "first_stage_rounds": 1}, "proposer": {"round": 1500}}
+    run_search(job, out=tmp_path, guarantee=4, evaluations=3)
+    status = json.loads((tmp_path / "status.json").read_text())
+    (tmp_path / "status.json").write_text(json.dumps(status | {"evaluations": 90_000}))
+    assert run_search(job, out=tmp_path, guarantee=4, evaluations=10**5).certificate.guaranteed == 4
+
+
 def test_islands_belong_to_the_job_and_one_round_can_add_several_stages(tmp_path):
     job = QUICK | {"cascade": {"stages": 12, "first_stage_rounds": 1}, "proposer": {"round": 3000, "islands": 6}}
     run_search(job, out=tmp_path, evaluations=7000)

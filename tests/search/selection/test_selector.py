@@ -18,7 +18,7 @@ def selected(stages, candidates, most, frozen=1, alone=False):
     bank = replace(Bank.empty(1, len(names), frozen, 0, 0), sample=Sample.of(Patterns.of_lists([[0]] * size), ends))
     snapshot = Snapshot(np.array(names)[:, None], np.full(len(names), 10), bank, Worth.even(2), 20, alone)
     genomes, their_ends = np.array(list(candidates))[:, None], np.array(list(candidates.values()), np.int16)
-    after = select(snapshot, genomes, their_ends, np.full(len(genomes), len(names)), Bounds(most, 10 * most, 20))
+    after = select(snapshot, genomes, their_ends, np.full(len(genomes), len(names)), Bounds(most, 10 * most, 20), False)
     return dict(zip(after.genomes.ravel().tolist()[frozen:], after.limits.tolist()[frozen:], strict=True))
 
 
