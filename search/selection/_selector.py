@@ -10,7 +10,9 @@ from ._loss import MISCORRECTION, SPARE, cascade_loss, cover_costs
 from ._pool import AN_ITERATION, IF_STUCK, IF_WRONG
 from ._snapshot import Snapshot
 
-_FURTHER_GAIN = 0.6  # a round's further stages must cut the loss by this part of what its first did
+# A round's further stages must cut the loss by a part of what its first did. The best of many candidates is nearly as
+# good as one bred for the purpose, so with more than a few that part shrinks.
+_FURTHER_GAIN, _FEW_CANDIDATES, _CHOICE_EXPONENT = 0.6, 8, 0.45
 _SHORTEST_STAGE = 0.25  # of a fair share of the iterations; fewer serve the other stages better
 _STEP, _MOST_MOVES = 3, 4  # iterations that move from one stage to another at a time, and how often in a round
 
@@ -92,13 +94,14 @@ def _best_first_stage(present: Stages, genomes: Array, ends: Array, prices: Arra
 def _add(stages: Stages, genomes: Array, ends: Array, values: Array, bounds: Bounds) -> Stages:
     """A last stage changes no verdict but "stuck", so all candidates' gains come from one pass over the bank."""
     (verdict, cover), first_gain = verdicts(stages.ends, stages.limits), 0.0
+    further_gain = _FURTHER_GAIN * min(1, _FEW_CANDIDATES / len(genomes)) ** _CHOICE_EXPONENT
     while limit := bounds.next_limit(stages.limits):
         costs, stuck = values * np.where(verdict < 0, MISCORRECTION, cover_costs(cover)), np.flatnonzero(verdict == 0)
         corrects, miscorrects = (ends > 0) & (ends <= limit), (ends < 0) & (ends >= -limit)
         gains = (1 - SPARE) * _total(corrects, costs * (verdict >= 0)) * corrects[:, stuck].any(1)
         gains -= (MISCORRECTION - 1) * _total(miscorrects[:, stuck], values[stuck])
         best = gains.argmax()
-        if gains[best] <= _FURTHER_GAIN * first_gain * costs.sum():
+        if gains[best] <= further_gain * first_gain * costs.sum():
             break
         stages = stages.with_stage(len(stages.limits), genomes[best], limit, ends[best])
         first_gain, cover = first_gain or gains[best] / costs.sum(), cover + corrects[best]
