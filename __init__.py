@@ -1,4 +1,4 @@
-"""Discover decoding rules for two-bit bit flipping LDPC decoders.
+"""Discover decoding rules for bit flipping LDPC decoders with a few bits a node.
 
 The names listed here are the public API (see docs/python.md). They load on first use, so that `tbf --help` is instant.
 """

@@ -28,7 +28,7 @@ _COMMANDS = [
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="tbf", description="Discover, evaluate and export two-bit bit flipping LDPC decoders.", allow_abbrev=False
+        prog="tbf", description="Discover, evaluate and export few-bit bit flipping LDPC decoders.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"tbfsearch {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

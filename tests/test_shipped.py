@@ -14,10 +14,12 @@ NAMES = sorted(path.stem for path in SHIPPED.glob("*.json"))
 def test_a_find_comes_from_its_job_and_keeps_its_limits(name):
     decoder, job = load_decoder(name), tomllib.loads((SHIPPED / f"{name}.toml").read_text(encoding="utf-8"))
     recorded = decoder.notes["provenance"]["job"]
-    assert all(recorded[key] == job[key] for key in ("code", "seed", "cascade", "budget"))
+    assert all(recorded.get(key) == job.get(key) for key in ("code", "seed", "cascade", "rule", "budget"))
     assert len(decoder.stages) <= job["cascade"]["stages"]
     assert decoder.max_iterations <= job["cascade"].get("iterations", 30 * job["cascade"]["stages"])
-    assert decoder.notes["scores"]["certificate"]["guaranteed"] == job["objective"]["guarantee"]
+    assert (decoder.notes["scores"]["certificate"] or {}).get("guaranteed") == job["objective"].get("guarantee")
+    if bits := job.get("rule", {}).get("bits"):
+        assert {stage.rule.memory_size for stage in decoder.stages} == {2 ** (bits - 1)}
 
 
 @pytest.mark.parametrize(
@@ -28,6 +30,7 @@ def test_a_find_comes_from_its_job_and_keeps_its_limits(name):
         ("tanner155", "tanner-t5", 5),
         ("tanner155", "tanner-t6", 6),
         ("tanner155", "tanner-t7", 5),
+        ("tanner155", "tanner-t6-energy", 6),
     ],
 )
 def test_the_guarantees_hold(code, name, weight):
@@ -41,3 +44,20 @@ def test_the_error_rates_hold_on_other_noise():
     assert bfd1.high < 5e-5
     assert bfd2.high < 2e-7
     assert first.high < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("code", "alpha", "rival"),
+    [
+        ("irisc3", 0.04, "pgdbf:channel=0.5,momentum=2/2/2/1,probability=0.9"),
+        ("irisc4", 0.045, "pgdbf:momentum=4/2/1,probability=0.9"),
+        ("wifi648", 0.03, "pgdbf:channel=0.5,momentum=2/1/1,probability=0.9"),
+        ("qc768", 0.007, "gdbf:momentum=2/2/2/2/1/1"),
+        ("bb144", 0.02, "pgdbf:momentum=2/1/1,probability=0.8"),
+        ("bb288", 0.03, "pgdbf:momentum=2/1/1,probability=0.8"),
+    ],
+)
+def test_an_energy_record_beats_gradient_descent_on_other_noise(code, alpha, rival):
+    """At an α where failures come quickly."""
+    ours, theirs = fer(code, [f"{code}-energy", f"{rival},iterations=300"], alpha, errors=80, seed=2026)
+    assert ours.high < theirs.low

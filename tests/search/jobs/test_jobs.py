@@ -11,7 +11,8 @@ JOB = 'format = 1\ncode = "tanner155"\n\n[objective]\nalpha = [0.01, 0.02]\n\n[b
 
 @pytest.mark.parametrize("path", sorted(SHIPPED.glob("*.toml")), ids=lambda path: path.stem)
 def test_shipped_jobs_load_by_name(path):
-    assert load_job(path.stem, None, {}).name == path.stem
+    supplied = "tanner155" if path.stem == "ethernet-energy" else None  # its matrix is not ours to ship
+    assert load_job(path.stem, supplied, {}).name == path.stem
 
 
 @pytest.mark.parametrize(
