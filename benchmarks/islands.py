@@ -1,7 +1,7 @@
 """What a search's driver costs, and how a search would scale, simulated from the times of its real tasks.
 
-    python benchmarks/islands.py driver [JOB …]
-    python benchmarks/islands.py cluster [--islands 1 64 256] [--fer 2.9e-7]
+    python benchmarks/islands.py driver [JOB …] [--seed S]
+    python benchmarks/islands.py cluster [--islands 1 64] [--fer 2.9e-7]
 
 `driver` gives the driver's share of the CPU time of whole searches on threads, after a warm-up that loads the kernels.
 
@@ -29,11 +29,11 @@ class Reached(Exception):
     pass
 
 
-def driver_share(job):
+def driver_share(job, seed):
     with tempfile.TemporaryDirectory() as warm_up, tempfile.TemporaryDirectory() as folder:
         tbf.run_search(job, out=warm_up, evaluations=30_000, stages=3)
         driver, whole = time.thread_time(), time.process_time()
-        found = tbf.run_search(job, out=folder)
+        found = tbf.run_search(job, out=folder, seed=seed)
         driver, whole = time.thread_time() - driver, time.process_time() - whole
     fer = "".join(f", FER {p.fer:.2e} ({p.low:.2e} to {p.high:.2e})" for p in found.points[:1])
     print(f"{job}: the driver took {driver:.2f} s of {whole:.0f} s, {driver / whole:.2%}", end="; ")
@@ -133,12 +133,12 @@ def main():
     parser.add_argument("--islands", type=int, nargs="+", default=[1, 64])
     parser.add_argument("--fer", type=float, default=2.9e-7)
     parser.add_argument("--latency", type=float, default=0.005, help="seconds that Ray adds to a task")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, help="instead of the job's")
     args = parser.parse_args()
     if args.what == "cluster":
         cluster(args.islands, args.fer, args.latency, args.seed)
     for job in args.jobs if args.what == "driver" else ():
-        driver_share(job)
+        driver_share(job, args.seed)
 
 
 if __name__ == "__main__":

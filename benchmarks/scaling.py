@@ -19,11 +19,11 @@ from speed import peak_megabytes
 
 JOBS = {
     "fer": (["fer", "qc768", "tbfa2", "--alpha", "0.0025", "--frames"], 3e9),
-    "demo": (["search", "demo", "--evaluations"], 220_000),
-    "bfd2": (["search", "bfd2", "--evaluations"], 400_000),
+    "demo": (["search", "demo", "--evaluations"], 480_000),
+    "bfd2": (["search", "bfd2", "--evaluations"], 700_000),
 }
 # Flags, and the seconds of a turn, such that all end at about the same time.
-SETUPS = [(["--workers", "1"], 1.85), (["--workers", "2"], 1.0), (["--workers", "2", "--ray", "local"], 1.15)]
+SETUPS = [(["--workers", "1"], 1.9), (["--workers", "2"], 1.0), (["--workers", "2", "--ray", "local"], 1.05)]
 
 
 class Run:

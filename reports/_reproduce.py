@@ -7,7 +7,7 @@ from ..core._errors import InputError, check_integer
 from ..core._files import StrPath
 from ..decoding._load import load_cascade
 from ._claim import Reproduction
-from ._measure import check_depth
+from ._depth import check_depth
 from .paper._reproduce import reproduce_with
 from .records._records import reproduce_records
 

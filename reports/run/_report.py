@@ -20,7 +20,7 @@ from ...search._baselines import default_alpha, published_decoders, tuned_rivals
 from ...search.jobs._status import closing_points, missed_guarantee, run_status
 from ...search.jobs._store import CODE, STABILISERS
 from .._curve_sections import add_curves, add_points
-from .._measure import check_depth
+from .._depth import check_depth
 from .._page import Page
 from ._sections import add_certificate, add_front, add_origin, add_progress, add_rules, add_stages
 

@@ -5,8 +5,9 @@ from matplotlib.figure import Figure
 
 from helpers import tbf
 from tbfsearch import Cascade, EnergyRule, Stage, fer, load_code, load_decoder, reproduce
+from tbfsearch.evaluators._curve import measure_on_same_noise
 from tbfsearch.executors._threads import Threads
-from tbfsearch.reports import _measure, _page
+from tbfsearch.reports import _page
 from tbfsearch.reports.records import _contests
 
 # Savin's GDBF for irisc3, so that ours and that rival must agree on every frame.
@@ -66,7 +67,7 @@ def test_depth_multiplies_the_frames_and_the_target_has_most():
     def frames(seconds):
         with Threads(1) as executor:
             plan = [0.001, 0.002, 0.003], 0.002, seconds, 10**9, 0, lambda line: None
-            points = _measure.measure_on_same_noise(executor, load_code("tanner155"), load_decoder("gdbf"), *plan)
+            points = measure_on_same_noise(executor, load_code("tanner155"), load_decoder("gdbf"), *plan)
         return [point.frames for point in points]
 
     (low, target, high), (_, deeper, _) = frames(0.01), frames(0.04)
