@@ -33,7 +33,7 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--proposer", metavar="NAME", help="evolution (the default), random, tpe or nsga2")
     parser.add_argument(
-        "--islands", type=count, metavar="N", help="islands a round (default: one a core, or 4 with --evaluations)"
+        "--islands", type=count, metavar="N", help="islands a round (default: one a worker, or 4 with --evaluations)"
     )
     parser.add_argument("--seed", type=count, metavar="S", help="the random seed (default: 0)")
     parser.set_defaults(resumable=True, never_draws=True)

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from ._options import DECODER_HELP, Commands, add_command, add_compute_options, add_iterations_option, count
+from ._options import Commands, add_command, add_compute_options, add_iterations_option, count
 from ._output import Progress, print_json, print_table
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def register(commands: Commands) -> None:
     parser = add_command(commands, "traps", "find the smallest graphs on which a decoder fails, for any code", _run)
-    parser.add_argument("decoder", metavar="DECODER", help=DECODER_HELP)
+    parser.add_argument("decoder", metavar="DECODER", help="a name (tbfa1, bfd2, …), file or run folder of table rules")
     parser.add_argument("--weight", type=count, required=True, metavar="W", help="the exact number of errors")
     parser.add_argument(
         "--max-nodes", type=count, required=True, metavar="N", help="the most variable nodes, errors included"

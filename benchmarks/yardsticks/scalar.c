@@ -1,4 +1,4 @@
-/* A plain, one-frame-at-a-time two-bit decoder for column weight GAMMA: the baseline of the bit-sliced kernel.
+/* A plain, one-frame-at-a-time table-rule decoder for column weight GAMMA: the baseline of the bit-sliced kernel.
    results: the iterations used, -1 where no codeword was reached, -2 where a wrong one was. */
 #include <stdint.h>
 #include <string.h>

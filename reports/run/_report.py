@@ -124,7 +124,7 @@ def _measure(
 
 
 def _alphas(knee: float, aims: Sequence[float]) -> list[float]:
-    """The job's own α, and round ones from below those to just above the `knee` where the published rules give up."""
+    """The job's own α, and round ones from below those to just above the `knee`, which a search would choose."""
     low, high = min([knee / 5, *(aim / 2 for aim in aims)]), min(max([1.5 * knee, *aims]), 0.5)
     grid = [a for a in _ROUND_ALPHAS if 0.99 * low <= a <= high and all(abs(a / aim - 1) > 0.1 for aim in aims)]
     return sorted({*grid[:: len(grid) // _MOST_ALPHAS + 1], *aims})
