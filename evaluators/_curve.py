@@ -1,7 +1,11 @@
 """FER curves within an allowance of work. No clock is read, so the same call gives the same numbers."""
 
+import json
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
+
+import numpy as np
 
 from ..codes._code import Code
 from ..decoding._decoder import (
@@ -10,7 +14,8 @@ from ..decoding._decoder import (
     for_channel,
     iteration_nanoseconds,
 )
-from ..executors._executor import Executor
+from ..executors._executor import Executor, Result
+from ..executors._threads import Threads
 from ._direct import direct_fer, whole_batches
 from ._noise import stream
 from ._point import FerPoint
@@ -54,6 +59,29 @@ def measure_curve(
         seconds -= spent
         points |= {alpha: survey.point(alpha, stopped_by) for alpha in own}
     return [points[alpha] for alpha in alphas]
+
+
+def measure_curves(
+    executor: Executor,
+    code: Code,
+    plan: Sequence[tuple[Decoder, float]],
+    alphas: Sequence[float],
+    errors: int,
+    seed: int,
+    progress: Callable[[str], None],
+) -> list[list[FerPoint]]:
+    """`measure_curve` for each (decoder, seconds), as one task each: a brief one's steps are too small to share."""
+    curves = []
+    for (decoder, _), got in zip(plan, executor.map(_brief_curve, (code, alphas, errors, seed), plan), strict=True):
+        curves.append([FerPoint(**point) for point in json.loads(got["json"].tobytes())])
+        progress(f"measured {decoder.name}")
+    return curves
+
+
+def _brief_curve(code: Code, alphas: Sequence[float], errors: int, seed: int, task: tuple[Decoder, float]) -> Result:
+    with Threads(1) as own:
+        points = measure_curve(own, code, task[0], alphas, task[1], errors, seed, lambda line: None)
+    return {"json": np.frombuffer(json.dumps([asdict(point) for point in points]).encode(), np.uint8)}
 
 
 def measure_on_same_noise(

@@ -7,7 +7,7 @@ from ..decoding._cascade import Cascade
 from ..decoding._decoder import Decoder
 from ..decoding._load import PUBLISHED, load_cascade, load_decoder
 from ..decoding.rivals._strong import strong_rivals
-from ..evaluators._curve import measure_curve
+from ..evaluators._curve import measure_curves
 from ..evaluators._direct import direct_fer
 from ..executors._executor import Executor
 
@@ -32,12 +32,11 @@ def tuned_rivals(
 
     The likeliest setting stays unless another is clearly better.
     """
-    rivals = []
-    for names in strong_rivals(code).values():
-        decoders, each = [load_decoder(name) for name in names], seconds / len(names)
-        points = [
-            measure_curve(executor, code, d, [alpha], each, _TUNING_ERRORS, _TUNING_SEED, progress)[0] for d in decoders
-        ]
+    families = [[load_decoder(name) for name in names] for names in strong_rivals(code).values()]
+    plan = [(decoder, seconds / len(decoders)) for decoders in families for decoder in decoders]
+    curves, rivals = iter(measure_curves(executor, code, plan, [alpha], _TUNING_ERRORS, _TUNING_SEED, progress)), []
+    for decoders in families:
+        points = [next(curves)[0] for _ in decoders]
         best = min(range(len(points)), key=lambda index: points[index].high)
         rivals.append(decoders[best if points[best].high < points[0].fer else 0])
     return rivals

@@ -12,7 +12,7 @@ from ..decoding._cascade import Cascade
 from ..decoding._decoder import iteration_nanoseconds
 from ..decoding._load import load_cascade
 from ..evaluators._certify import certify_on
-from ..evaluators._curve import measure_curve
+from ..evaluators._curve import measure_curves
 from ..evaluators._exhaustive import orbits_of
 from ..evaluators._stratified import stratified_fer
 from ..executors._executor import Executor
@@ -46,8 +46,8 @@ def evidence(
         scores["points"] = [point for decoder in (found, *published_decoders(code)) for point in points(decoder)]
         work = 1e-9 * _RIVAL_FRAMES * evaluations * job.first_limit * iteration_nanoseconds(found, code)
         seconds = float(np.clip(work, *_RIVAL_SECONDS))
-        for rival in tuned_rivals(executor, code, job.alphas[0], seconds, progress):
-            curve = measure_curve(executor, code, rival, job.alphas, seconds, _ERRORS, job.seed, progress)
+        plan = [(rival, seconds) for rival in tuned_rivals(executor, code, job.alphas[0], seconds, progress)]
+        for curve in measure_curves(executor, code, plan, job.alphas, _ERRORS, job.seed, progress):
             scores["rivals"] += [asdict(point) for point in curve]
     if job.guarantee:
         scores["certificate"] = certificate(found, job.guarantee)
