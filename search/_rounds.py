@@ -156,7 +156,7 @@ class Search:
     def _first_stage_is_ready(self, state: State, islands: int) -> bool:
         # While a resumed search redoes old rounds, the clock is ahead of them.
         part = self._log.spent(state.evaluations) if self._log.caught_up else state.evaluations / self._job.evaluations
-        spent = state.round > 0 and part >= FIRST_STAGE_BUDGET - 1e-9
+        spent = state.evaluations > 0 and part >= FIRST_STAGE_BUDGET - 1e-9
         return (
             self._job.stages > 1
             and not state.frozen

@@ -99,3 +99,11 @@ def test_the_least_extension_keeps_a_front(tmp_path):
     before = len(list(folder.glob("front/*.json")))
     CALLS["pareto"](folder, 25)
     assert len(list(folder.glob("front/*.json"))) >= before > 1
+
+
+def test_a_run_killed_in_its_first_round_resumes_with_a_third_of_its_budget_gone(tmp_path):
+    folder = copy_of("killed", tmp_path)
+    for name in ("history.json", "checkpoint.npz"):
+        (folder / name).unlink()
+    load_decoder("tbfa1").save(folder / "decoder.json")
+    assert CALLS["killed"](folder, 900).evaluations == 900
