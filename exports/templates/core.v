@@ -107,11 +107,17 @@ module tbf_core (
 @wiring@
 
     // The nodes of one block.
+    localparam EXCESS_BITS = @excess_bits@;
+    wire [Z-1:0] startings;
+    wire [Z*EXCESS_BITS-1:0] thresholds;
+    tbf_fanout #(1, 1, 0) starting_fanout (clk, starting, startings);
+    tbf_fanout #(EXCESS_BITS, 1, 0) threshold_fanout (clk, threshold, thresholds);
+
     genvar z;
     generate
         for (z = 0; z < Z; z = z + 1) begin : column
             tbf_serial_node node (
-                .clk(clk), .starting(starting), .threshold(threshold),
+                .clk(clk), .starting(startings[z]), .threshold(thresholds[z*EXCESS_BITS +: EXCESS_BITS]),
                 .rule(rules[(z % BLOCK_RULES)*RULE_BITS +: RULE_BITS]),
                 .received(reads[z]),
                 .level(@level@),

@@ -15,55 +15,36 @@ module tbf_check_row #(parameter LANES = 1) (
     localparam [SEEN_BITS-1:0] CAP = @cap@;
     localparam [LOAD_BITS-1:0] NO_LOAD = {LOAD_BITS{1'b1}} << SEEN_BITS;
 
-    function [Z*4-1:0] written(input [LANES-1:0] lanes, input [LANES*Z*4-1:0] offered);
-        integer lane;
-        begin
-            written = offered[0 +: Z*4];
-            for (lane = 1; lane < LANES; lane = lane + 1)
-                if (lanes[lane]) written = offered[lane*Z*4 +: Z*4];
-        end
-    endfunction
-
-    function [Z-1:0] flipped(input [Z-1:0] old, input [Z*4-1:0] by);
-        integer z;
-        for (z = 0; z < Z; z = z + 1) flipped[z] = old[z] ^ by[z*4+3];
-    endfunction
-
-    function [Z*LOAD_BITS-1:0] stepped(input [Z*LOAD_BITS-1:0] old, input [Z*4-1:0] by);
-        integer z;
-        for (z = 0; z < Z; z = z + 1)
-            stepped[z*LOAD_BITS +: LOAD_BITS] =
-                old[z*LOAD_BITS +: LOAD_BITS] + {{(LOAD_BITS-2){by[z*4+2]}}, by[z*4 +: 2]};
-    endfunction
-
     function [Z*(SEEN_BITS+1)-1:0] capped(input [Z-1:0] parity, input [Z*LOAD_BITS-1:0] load);
-        integer z;
+        integer i;
         reg great;
-        for (z = 0; z < Z; z = z + 1) begin
-            great = ~&load[(z+1)*LOAD_BITS-1 -: SIGN_BITS];
-            capped[z*(SEEN_BITS+1) +: SEEN_BITS+1] =
-                {parity[z], load[z*LOAD_BITS +: SEEN_BITS] | (CAP & {SEEN_BITS{great}})};
+        for (i = 0; i < Z; i = i + 1) begin
+            great = ~&load[(i+1)*LOAD_BITS-1 -: SIGN_BITS];
+            capped[i*(SEEN_BITS+1) +: SEEN_BITS+1] =
+                {parity[i], load[i*LOAD_BITS +: SEEN_BITS] | (CAP & {SEEN_BITS{great}})};
         end
     endfunction
+
+    wire [Z-1:0]   clearing, writing;
+    wire [Z*4-1:0] written;
+    tbf_fanout clear_fanout (clk, clear, clearing);
+    tbf_fanout write_fanout (clk, |will_write, writing);
+    tbf_select #(4, LANES) lane_select (clk, will_write, changes, written);
 
     reg [Z-1:0]           parities;
     reg [Z*LOAD_BITS-1:0] loads;
-    // These reach every check, across the chip. So they come straight from registers.
-    reg                   clearing, writing;
-    reg [LANES-1:0]       writes;
-
+    integer z;
     always @(posedge clk) begin
-        clearing <= clear;
-        writing <= |will_write;
-        writes <= will_write;
         unsatisfied <= |parities;
-        if (clearing) begin
-            parities <= 0;
-            loads <= {Z{NO_LOAD}};
-        end else if (writing) begin
-            parities <= flipped(parities, written(writes, changes));
-            loads <= stepped(loads, written(writes, changes));
-        end
+        for (z = 0; z < Z; z = z + 1)
+            if (clearing[z]) begin
+                parities[z] <= 1'b0;
+                loads[z*LOAD_BITS +: LOAD_BITS] <= NO_LOAD;
+            end else if (writing[z]) begin
+                parities[z] <= parities[z] ^ written[z*4+3];
+                loads[z*LOAD_BITS +: LOAD_BITS] <=
+                    loads[z*LOAD_BITS +: LOAD_BITS] + {{(LOAD_BITS-2){written[z*4+2]}}, written[z*4 +: 2]};
+            end
     end
 
     assign seen = capped(parities, loads);
@@ -95,23 +76,13 @@ module tbf_lane #(parameter ROWS = 1, ROTATES = 1) (
         for (row = 1; row <= ROWS; row = row + 1) one_hot[row-1] = number == row[CHOICE_BITS-1:0];
     endfunction
 
-    function [Z*WIDTH-1:0] chosen(input [ROWS-1:0] wanted, input [ROWS*Z*WIDTH-1:0] offered);
-        integer row;
-        begin
-            chosen = 0;
-            for (row = 0; row < ROWS; row = row + 1)
-                chosen = chosen | (wanted[row] ? offered[row*Z*WIDTH +: Z*WIDTH] : 0);
-        end
-    endfunction
-
     // To the nodes.
-    reg  [ROWS-1:0]       reads;
     wire [SHIFT_BITS-1:0] read_shift;
-    wire [Z*WIDTH-1:0]    selected, rotated;
-    always @(posedge clk) reads <= one_hot(choice);
-    tbf_delay #(Z*WIDTH, SELECT) select_delay (clk, chosen(reads, rows), selected);
-    tbf_delay #(SHIFT_BITS, 1 + SELECT) read_shift_delay (clk, shift, read_shift);
-    tbf_rotator #(Z, SHIFT_BITS, WIDTH, ROTATES, HALF_ROTATE) to_nodes (clk, read_shift, selected, rotated);
+    wire [Z*WIDTH-1:0]    chosen, selected, rotated;
+    tbf_select #(WIDTH, ROWS) row_select (clk, one_hot(choice), rows, chosen);
+    tbf_delay #(Z*WIDTH, SELECT) select_delay (clk, chosen, selected);
+    tbf_delay #(SHIFT_BITS, SELECT) read_shift_delay (clk, shift, read_shift);
+    tbf_rotator #(WIDTH, ROTATES, 1, HALF_ROTATE) to_nodes (clk, read_shift, selected, rotated);
     tbf_delay #(Z*WIDTH, ROTATE) rotate_delay (clk, rotated, seen);
     tbf_delay #(1, AT_NODES - 1) used_delay (clk, |choice, used);
 
@@ -119,8 +90,8 @@ module tbf_lane #(parameter ROWS = 1, ROTATES = 1) (
     wire [SHIFT_BITS-1:0]  write_shift;
     wire [CHOICE_BITS-1:0] write_choice;
     wire [Z*4-1:0]         returned;
-    tbf_delay #(SHIFT_BITS, AT_STORE - 1) write_shift_delay (clk, shift, write_shift);
-    tbf_rotator #(Z, SHIFT_BITS, 4, -ROTATES, HALF_RETURN) to_checks (clk, write_shift, node_changes, returned);
+    tbf_delay #(SHIFT_BITS, AT_STORE - 2) write_shift_delay (clk, shift, write_shift);
+    tbf_rotator #(4, -ROTATES, 0, HALF_RETURN) to_checks (clk, write_shift, node_changes, returned);
     tbf_delay #(Z*4, RETURN) return_delay (clk, returned, changes);
     tbf_delay #(CHOICE_BITS, LAG) choice_delay (clk, choice, write_choice);
     assign will_write = will_land ? one_hot(write_choice) : 0;
@@ -142,18 +113,19 @@ module tbf_frame_rotators #(parameter READ_BITS = 1) (
 
     wire [SHIFT_BITS-1:0]  read_turn;
     wire [READ_BITS*Z-1:0] waited, rotated;
-    tbf_delay #(SHIFT_BITS + READ_BITS*Z, 1 + SELECT) read_delay (clk, {turn, column_reads}, {read_turn, waited});
+    tbf_delay #(SHIFT_BITS, SELECT) read_turn_delay (clk, turn, read_turn);
+    tbf_delay #(READ_BITS*Z, 1 + SELECT) read_delay (clk, column_reads, waited);
     genvar i;
     generate
         for (i = 0; i < READ_BITS; i = i + 1) begin : read_bit
-            tbf_rotator #(Z, SHIFT_BITS, 1, -1, HALF_ROTATE) to_nodes (clk, read_turn, waited[i*Z +: Z], rotated[i*Z +: Z]);
+            tbf_rotator #(1, -1, 1, HALF_ROTATE) to_nodes (clk, read_turn, waited[i*Z +: Z], rotated[i*Z +: Z]);
         end
     endgenerate
     tbf_delay #(READ_BITS*Z, ROTATE) rotate_delay (clk, rotated, node_reads);
 
     wire [SHIFT_BITS-1:0] write_turn;
     wire [Z-1:0]          returned;
-    tbf_delay #(SHIFT_BITS, AT_STORE - 1) write_turn_delay (clk, turn, write_turn);
-    tbf_rotator #(Z, SHIFT_BITS, 1, 1, HALF_RETURN) to_columns (clk, write_turn, node_values, returned);
+    tbf_delay #(SHIFT_BITS, AT_STORE - 2) write_turn_delay (clk, turn, write_turn);
+    tbf_rotator #(1, 1, 0, HALF_RETURN) to_columns (clk, write_turn, node_values, returned);
     tbf_delay #(Z, RETURN) return_delay (clk, returned, column_values);
 endmodule

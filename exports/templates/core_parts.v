@@ -37,31 +37,3 @@ module tbf_ram #(parameter WIDTH = 1, ADDRESS_BITS = 1) (
         if (read) read_data <= words[read_address];
     end
 endmodule
-
-// Item i of Z moves to place (i + DIRECTION * shift) mod Z; DIRECTION is 1, 0 or -1. It takes CLOCKS clocks, whose
-// registers stand in the middle of its SHIFT_BITS levels of multiplexers.
-module tbf_rotator #(parameter Z = 1, SHIFT_BITS = 1, WIDTH = 1, DIRECTION = 1, CLOCKS = 0) (
-    input  wire                  clk,
-    input  wire [SHIFT_BITS-1:0] shift,
-    input  wire [Z*WIDTH-1:0]    in,
-    output wire [Z*WIDTH-1:0]    out
-);
-    localparam [SHIFT_BITS-1:0] FIRST_HALF = {SHIFT_BITS{1'b1}} << (SHIFT_BITS / 2);
-
-    function [Z*WIDTH-1:0] rotated(input [Z*WIDTH-1:0] items, input [SHIFT_BITS-1:0] places);
-        integer i;
-        begin
-            rotated = items;
-            for (i = SHIFT_BITS - 1; i >= 0; i = i - 1)
-                if (places[i] && DIRECTION != 0)
-                    rotated = DIRECTION < 0 ? rotated >> (WIDTH << i) | rotated << (Z*WIDTH - (WIDTH << i))
-                                            : rotated << (WIDTH << i) | rotated >> (Z*WIDTH - (WIDTH << i));
-        end
-    endfunction
-
-    wire [Z*WIDTH-1:0]    halfway;
-    wire [SHIFT_BITS-1:0] late_shift;
-    tbf_delay #(Z*WIDTH, CLOCKS) item_delay (clk, rotated(in, shift & FIRST_HALF), halfway);
-    tbf_delay #(SHIFT_BITS, CLOCKS) shift_delay (clk, shift, late_shift);
-    assign out = rotated(halfway, late_shift & ~FIRST_HALF);
-endmodule

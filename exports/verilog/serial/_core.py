@@ -83,6 +83,7 @@ def _source(layout: CoreLayout, sizes: dict[str, object]) -> str:
     shared = sizes | classes | {"rule_bits": node["rule_bits"]}
     modules = [
         fill("core_parts.v"),
+        fill("core_switches.v", **sizes),
         fill("core_streams.v"),
         fill("core_code.v", **shared, circulants=circulant_table(layout)),
         fill("core_control.v", **sizes, **control_tables(layout)),
