@@ -4,7 +4,8 @@
 
 The job seeks energy rules for flash9k. First it runs with one island for `--seconds` of one core, once for each seed,
 and the median FER on fresh noise is the target; `--fer` skips that. Then it runs with `--islands` until a round's
-cascade reaches the target on fresh noise, and its tasks are replayed on so many cores:
+cascade reaches the target. All are scored on the same frames, which no search sees, since they differ by less than two
+samples would. Its tasks are replayed on so many cores:
 
 - A task starts on the first free core once the driver has handed it out, and the driver takes results in order.
 - The driver spends its own CPU time, and on top what Ray costs for each task and for each megabyte that travels.
@@ -26,9 +27,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
+
 import tbfsearch as tbf
+from tbfsearch.decoding._decoder import ZERO, run_decoder
 from tbfsearch.decoding.energy import _sweep
 from tbfsearch.decoding.kernel import _compiling
+from tbfsearch.evaluators._noise import draw_weights, stream, weight_probabilities
 from tbfsearch.executors._executor import default_window
 from tbfsearch.executors.cluster._task import dumps
 from tbfsearch.search import _run
@@ -38,7 +43,10 @@ from tbfsearch.search.spaces._space import cascade_of
 
 CODE, ALPHA = "flash9k", 0.005
 JOB = {"objective": {"alpha": ALPHA}, "rule": {"kind": "energy"}}
-ERRORS = 600  # for each FER, which is then known to 4%
+# Test frames have the weights of these channels. The noisier one finds the waterfall, and the other the floor.
+TEST_FRAMES = {ALPHA: 700_000, 0.006: 300_000}
+WORTH_SCORING = 1.05  # times the target; the training FER flatters, so a round with a higher one has not reached it
+HEAVIEST_TEST = 85  # errors; heavier frames have a chance below 1e-7 at ALPHA
 
 
 class Reached(Exception):
@@ -169,9 +177,16 @@ def search(recorder, flags, after_round):
 
 
 def fresh_fer(cascade):
-    """On another thread, so that it is no part of any record."""
-    (point,) = tbf.fer(CODE, cascade, ALPHA, method="stratified", errors=ERRORS, seed=99, workers=1)
-    return point.fer
+    """The FER at ALPHA, from frames that are the same for every cascade."""
+    code = tbf.load_code(CODE)
+    chances = weight_probabilities(code.n, ALPHA)
+    expected = sum(frames * weight_probabilities(code.n, alpha) for alpha, frames in TEST_FRAMES.items())
+    counts = np.rint(expected[: HEAVIEST_TEST + 1]).astype(int)
+    fer = 0.0
+    for weight in np.flatnonzero(counts):
+        frames = draw_weights(code.n, np.array([weight]), counts[[weight]], stream("cluster test", int(weight)))
+        fer += chances[weight] * np.mean(run_decoder(cascade, code, frames).status != ZERO)
+    return fer
 
 
 def show_round(entry, times):
@@ -204,7 +219,7 @@ def on_many_cores(seed, target, args):
         if args.rounds:
             show_round(entry, times)
         is_last = work >= args.most_work * args.seconds
-        if entry["fer"] <= target or is_last:  # the training FER flatters, so no other round can have reached it
+        if entry["fer"] <= WORTH_SCORING * target or is_last:
             fer = fresh_fer(cascade)
             print(f"seed {seed}, {args.islands} islands: FER {fer:.2e} in {times}", flush=True)
             if fer <= target:

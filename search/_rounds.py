@@ -187,7 +187,7 @@ class Search:
         return Aim.REBREED if can_rebreed else Aim.HARVEST
 
     def _populations(self, aim: Aim, state: State, start: RoundStart) -> list[Population]:
-        """All breed the first stage, or all a further one. Or they take the open stages in turn."""
+        """All breed the first stage, or all a further one. Or each breeds an open stage again."""
         limits, count = start.snapshot.limits, start.plan.populations
         match aim:
             case Aim.HARVEST:
@@ -197,7 +197,7 @@ class Search:
             case Aim.ADD:
                 stages = [len(limits)] * count
             case Aim.REBREED:
-                stages = [1 + (state.turn + index) % (len(limits) - 1) for index in range(count)]
+                stages = _stages_to_rebreed(start.snapshot, state.turn, count, stream(start.supply.key, "turns"))
         all_limits = [*limits.tolist(), self._size.next_limit(limits)]
         goals = [
             Goal(stage, all_limits[stage], start.plan.pool_size, stream(start.supply.key, "population", index))
@@ -351,6 +351,15 @@ def _bank_is_catching_up(state: State, bank: Bank) -> bool:
 def _last_round(job: Job) -> float:
     log_genomes = np.log(job.space.allowed.sum(1)).sum()
     return job.first_stage_rounds + 2 * job.stages if log_genomes < math.log(_TINY_SPACE) else math.inf
+
+
+def _stages_to_rebreed(snapshot: Snapshot, turn: int, count: int, key: int) -> list[int]:
+    """The stages take turns. But only a stage itself can mend its miscorrections, so those win it turns of others."""
+    shares = snapshot.miscorrection_shares()
+    in_turn = (turn + np.arange(count)) % len(shares)
+    drawn = np.searchsorted(shares.cumsum(), np.random.default_rng(key).random(count), side="right")
+    slots = np.where(drawn < len(shares), drawn, in_turn)
+    return [1 + int(slot) for slot in slots]
 
 
 def _median_gain(populations: Sequence[Population], candidates: Candidates, snapshot: Snapshot) -> float:

@@ -3,6 +3,9 @@
 It keeps a real-valued mean. A generation is a few children around it, rounded to genomes and scored on a fresh
 mini-batch of frames, and the mean moves towards the better half of them. No single score need be precise, and no pool
 is overfitted, because the noise averages out over the generations.
+
+A long descent spends its further generations on precision: the mean moves more slowly, which averages more noise out,
+and its children close in on it, so that it ends at a rule that is good itself, not only amid good neighbours.
 """
 
 import math
@@ -22,6 +25,9 @@ _CHILDREN = 32  # of a generation; for the same decoding, many children on few f
 _BATCH = 32  # frames; fewer would leave vector lanes idle
 _COMPARISON_BATCH = 256  # frames on which rules are compared to choose one
 _LAST_RATE = 0.2  # the mean follows its children less and less, or genes that seldom matter would drift far
+_SETTLING_GENERATIONS = 400  # at full rates and spread, more gain nothing: the mean then only wanders
+_FIRST_RATE_POWER = -1 / 2  # of a descent's length in those; both powers were found by trial
+_LAST_SPREAD_POWER = -1 / 3
 _OVERHANG = 0.3  # a mean may lie so far beyond a gene's range, where few children take the next value
 _AVERAGED = (1 / 8, 1 / 3)  # the last parts of the path whose averages are the finalists; they differ in rounding
 
@@ -52,12 +58,20 @@ def breed_by_strategy(
     phases = math.ceil(math.log2(len(means))) + 1
     generations = max(evaluations - len(parents), 0) // _CHILDREN // phases
     while len(means) > 1:
-        rates = np.ones(generations // len(means))
-        means = np.array([strategy.path(mean, rates)[-1] for mean in means])
+        full = np.ones(generations // len(means))
+        means = np.array([strategy.path(mean, rates=full, spreads=full)[-1] for mean in means])
         means = strategy.best(means, math.ceil(len(means) / 2), _COMPARISON_BATCH)
-    path = strategy.path(means[0], np.linspace(1, _LAST_RATE, generations))
+    path = strategy.path(means[0], *_annealing(generations))
     averages = [path[-max(1, int(part * len(path))) :].mean(0) for part in _AVERAGED]
     return strategy.genomes(np.array(averages))
+
+
+def _annealing(generations: int) -> tuple[Array, Array]:
+    """The rate and the spread of each generation of the last descent."""
+    length = max(generations / _SETTLING_GENERATIONS, 1)
+    rates = np.linspace(length**_FIRST_RATE_POWER, _LAST_RATE / length, generations)
+    spreads = np.linspace(1, length**_LAST_SPREAD_POWER, generations)
+    return rates, spreads
 
 
 @dataclass(frozen=True)
@@ -106,20 +120,20 @@ class _Strategy:
         losses = self.batches.losses(self.genomes(points), frames)
         return np.asarray(points[np.argsort(losses, kind="stable")[:count]])
 
-    def path(self, mean: Array, rates: Array) -> Array:
-        """The mean, and where it is after each generation. It moves by that generation's rate."""
+    def path(self, mean: Array, rates: Array, spreads: Array) -> Array:
+        """The mean, and where it is after each generation. A spread scales the children's steps, and a rate its own."""
         by_rank = np.log(_CHILDREN / 2 + 0.5) - np.log(np.arange(1, _CHILDREN // 2 + 1))
         path = [mean]
-        for rate in rates:
+        for rate, spread in zip(rates, spreads, strict=True):
             if not self.go_on(_CHILDREN):
                 break
-            better = self.best(self._children(path[-1]), len(by_rank), _BATCH)
+            better = self.best(self._children(path[-1], spread), len(by_rank), _BATCH)
             step = np.average(better, axis=0, weights=by_rank) - path[-1]
             path.append(np.clip(path[-1] + rate * step, -_OVERHANG, self.spans + _OVERHANG))
         return np.array(path)
 
-    def _children(self, mean: Array) -> Array:
+    def _children(self, mean: Array, spread: float) -> Array:
         """In mirrored pairs, side by side, so that two which tie nearly cancel."""
-        lengths = self.rng.standard_normal((_CHILDREN // 2, len(self.directions)))
+        lengths = spread * self.rng.standard_normal((_CHILDREN // 2, len(self.directions)))
         steps = np.einsum("cd,dg->cg", lengths, self.directions)  # BLAS's threads would change the last digits
         return np.asarray(mean + np.stack([steps, -steps], axis=1).reshape(_CHILDREN, -1))

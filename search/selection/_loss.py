@@ -20,7 +20,7 @@ _FIRST_MISCORRECTION = 30.0  # in front of all other stages, which would have me
 _MOST_CORRECTORS = 8  # more change nothing that matters
 _DISCOUNTS = np.cumprod([1.0, *[DISCOUNT] * _MOST_CORRECTORS])
 _FEWEST_UNMET = 4  # so that one required orbit counts for at most a quarter of the FER, until it is boosted
-_MISCORRECTION_PRIORITY = 1e-3  # a frame that matters only if it is miscorrected seldom is, but may enter a pool
+_LEAST_MISCORRECTION_RISK = 1e-3  # so that a frame may enter a pool even if it matters only when miscorrected
 _MOST_AT_RISK = 10  # for a stratum, times all failures' priority; at a tiny α easy patterns would fill the pools
 _UNSEEN_FAILURES = 0.1  # assumed in each stratum, so that one without failures is not lost from sight
 
@@ -100,11 +100,18 @@ def _add_up(verdict: Array, correctors: Array, importance: Array) -> float:
     return total
 
 
+def miscorrection_risk(ends: Array, importance: Array) -> float:
+    """The share of the frames that one of these stages would miscorrect. On quantum codes it can be a percent."""
+    miscorrected = weighted_sums(ends < 0, importance)
+    return float(miscorrected.mean() / importance.sum()) if miscorrected.any() else 0.0
+
+
 def later_stage_costs(ends: Array, limits: Array, slot: int, importance: Array) -> StageCosts:
     """For the open stage in this slot, which may be one past the last.
 
     A cost is what the frame adds to `cascade_loss` if the stage fails on it, against correcting it.
     """
+    risk = max(miscorrection_risk(ends, importance), _LEAST_MISCORRECTION_RISK)
     before = verdicts(ends[:slot], limits[:slot])
     after = verdicts(ends[slot + 1 :], limits[slot + 1 :])
     reached = before.verdict == 0
@@ -113,7 +120,7 @@ def later_stage_costs(ends: Array, limits: Array, slot: int, importance: Array) 
     with_it = DISCOUNT * without_it
     stuck = importance * (np.where(reached & (after.verdict < 0), MISCORRECTION, without_it) - with_it)
     wrong = importance * (np.where(reached, MISCORRECTION, without_it) - with_it)
-    return StageCosts(np.c_[stuck, wrong, np.zeros(len(stuck))], stuck + _MISCORRECTION_PRIORITY * wrong)
+    return StageCosts(np.c_[stuck, wrong, np.zeros(len(stuck))], stuck + risk * wrong)
 
 
 def first_stage_costs(sample: Sample, importance: Array, objective: Objective, limit: int, alone: bool) -> StageCosts:

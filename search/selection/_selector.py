@@ -14,7 +14,7 @@ import numpy as np
 
 from ...core._arrays import Array
 from ._bank import Verdicts, verdicts
-from ._loss import DISCOUNT, MISCORRECTION, cascade_loss, discounts, weighted_sums
+from ._loss import DISCOUNT, MISCORRECTION, cascade_loss, discounts, later_stage_costs, weighted_sums
 from ._snapshot import Snapshot
 
 # The winners were all bred for the same place, and the next round could breed a better one for the place after it. So a
@@ -157,15 +157,26 @@ def _gains_as_last_stage(stages: _Stages, ends: Array, limit: int, importance: A
 
 
 def _swap(stages: _Stages, candidates: Candidates, importance: Array) -> _Stages:
-    """Each candidate in turn replaces the stage that it was bred to be, if that lowers the loss."""
+    """Make the swap that lowers the loss most, of any candidate for any stage that was bred, until none is left.
+
+    A rule that was bred for one stage often does best in the place of another.
+    """
+    slots = [slot for slot in np.unique(candidates.bred_for - 1).tolist() if slot < len(stages)]
     loss = stages.loss(importance)
-    for genome, ends, stage in zip(candidates.genomes, candidates.ends, candidates.bred_for, strict=True):
-        slot = stage - 1
-        if slot < len(stages):
-            swapped = stages.with_stage(slot, genome, stages.limits[slot], ends)
-            if (lower := swapped.loss(importance)) < loss:
-                stages, loss = swapped, lower
+    while slots:
+        swaps = [_with_best_candidate(stages, slot, candidates, importance) for slot in slots]
+        losses = [swapped.loss(importance) for swapped in swaps]
+        best = int(np.argmin(losses))
+        if losses[best] >= loss:
+            break
+        stages, loss = swaps[best], losses[best]
     return stages
+
+
+def _with_best_candidate(stages: _Stages, slot: int, candidates: Candidates, importance: Array) -> _Stages:
+    limit = stages.limits[slot]
+    best = later_stage_costs(stages.ends, stages.limits, slot, importance).losses(candidates.ends, limit).argmin()
+    return stages.with_stage(slot, candidates.genomes[best], limit, candidates.ends[best])
 
 
 def _drop_useless(stages: _Stages) -> _Stages:

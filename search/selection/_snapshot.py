@@ -11,7 +11,7 @@ from ...decoding._cascade import Cascade
 from ...decoding._reads import Frames
 from ..spaces._space import RuleSpace, cascade_of
 from ._bank import Bank, verdicts
-from ._loss import Objective, StageCosts, first_stage_costs, later_stage_costs
+from ._loss import Objective, StageCosts, first_stage_costs, later_stage_costs, miscorrection_risk, weighted_sums
 from ._noise import Noise, StoredFrames, strata_of
 
 
@@ -35,11 +35,24 @@ class Snapshot:
         """Whether the cascade fails on each of the bank's frames."""
         return np.asarray(verdicts(self.bank.sample.ends, self.limits[self.open_stages]).verdict <= 0)
 
+    @cached_property
+    def miscorrection_risk(self) -> float:
+        """Of an open stage, on a frame of the bank."""
+        return miscorrection_risk(self.bank.sample.ends, self.importance())
+
     def first_stage(self, space: RuleSpace) -> Cascade:
         return cascade_of(space, self.genomes[:1], self.limits[:1])
 
     def importance(self) -> Array:
         return self.objective.importance(self.bank.sample, self.bank.required_weight)
+
+    def miscorrection_shares(self) -> Array:
+        """For each open stage, the part of their failures on the bank that are its miscorrections."""
+        ends, limits = self.bank.sample.ends[:, self.failing], self.limits[self.open_stages]
+        importance = self.importance()[self.failing]
+        ended = (ends != 0) & (np.abs(ends) <= limits[:, None])
+        ended_first = ended & (ended.cumsum(axis=0) == 1)
+        return weighted_sums(ended_first, importance) / (importance.sum() or 1)
 
     def costs(self, stage: int) -> StageCosts:
         """For a rule in this place of the cascade."""

@@ -55,7 +55,9 @@ def _priority(sample: Sample, snapshot: Snapshot, correctors: Array) -> Array:
     importance = snapshot.objective.importance(sample, snapshot.bank.required_weight)
     if not snapshot.bank.frozen:
         return first_stage_priority(sample, importance, snapshot.objective, snapshot.longest)
-    factors = np.maximum(_CORRECTOR_FACTOR ** np.arange(len(sample.ends) + 1), _LEAST_PRIORITY)
+    # However many stages correct a frame, a new one in front of them may miscorrect it.
+    least = max(snapshot.miscorrection_risk, _LEAST_PRIORITY)
+    factors = np.maximum(_CORRECTOR_FACTOR ** np.arange(len(sample.ends) + 1), least)
     return np.asarray(importance * factors[correctors])
 
 

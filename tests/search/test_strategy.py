@@ -1,10 +1,11 @@
 """The evolution strategy, on a pool of its own."""
 
 import numpy as np
+import pytest
 
 from tbfsearch import load_code
 from tbfsearch.evaluators._noise import draw_weights
-from tbfsearch.search._strategy import breed_by_strategy
+from tbfsearch.search._strategy import _annealing, breed_by_strategy
 from tbfsearch.search.selection._pool import Pool
 from tbfsearch.search.spaces._serial import serial_space
 
@@ -41,3 +42,10 @@ def test_it_keeps_to_its_evaluations_and_repeats_itself():
 def test_stopped_at_once_it_hands_over_a_parent():
     parents, finalists = breed(4000, lambda children: False)
     assert (finalists[0] == parents).all(1).any()
+
+
+def test_only_a_long_descent_slows_down_and_closes_in():
+    rates, spreads = _annealing(400)
+    assert (rates[0], rates[-1], set(spreads)) == (1, 0.2, {1})
+    rates, spreads = _annealing(25_600)
+    assert [rates[0], rates[-1], spreads[0], spreads[-1]] == pytest.approx([1 / 8, 0.2 / 64, 1, 1 / 4])

@@ -51,6 +51,11 @@ def test_a_candidate_replaces_the_stage_that_it_makes_needless():
     assert list(selected({1: [1, 0, 0, 0], 2: [0, 1, 1, 0]}, {3: [1, 0, 0, 1]}, most=3, bred_for=1)) == [3, 2]
 
 
+def test_a_candidate_may_replace_a_stage_that_another_was_bred_for():
+    stages, candidates = {1: [1, 1, 0, 0], 2: [0, 0, 1, 0]}, {3: [0, 0, 1, 1], 4: [0, 0, 0, 0]}
+    assert list(selected(stages, candidates, most=3, bred_for=[1, 2])) == [1, 3]
+
+
 def test_of_two_like_stages_only_one_is_dropped():
     assert list(selected({1: [1, 1, 0], 2: [1, 1, 0]}, {3: [0, 0, 0]}, most=3)) == [1]
 
