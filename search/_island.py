@@ -74,6 +74,7 @@ class Epoch:
     scored: Scored | None  # the population's best so far
     evaluations: int
     key: int
+    anneal: bool  # for the evolution strategy
 
     def __call__(self, code: Code, space: RuleSpace, snapshot: Snapshot, deadline: Deadline) -> Result:
         breed = self._by_strategy if uses_strategy(space, self.proposer) else self._by_proposer
@@ -96,7 +97,9 @@ class Epoch:
             scored += children
             return True
 
-        finalists = breed_by_strategy(code, space, pool, self.goal.limit, parents, self.evaluations, rng, starts, go_on)
+        finalists = breed_by_strategy(
+            code, space, pool, self.goal.limit, parents, self.evaluations, rng, starts, self.anneal, go_on
+        )
         ranked = Scored(finalists, np.arange(len(finalists), dtype=float), leader_costs=np.zeros(0))
         return {**vars(ranked), "evaluations": np.array(scored if deadline.passed() else self.evaluations)}
 
@@ -149,7 +152,9 @@ class Population:
         else:
             parents, seeds, scored = self._best.genomes, 0, self._best
         key = stream(self.goal.key, "epoch", number)
-        return Epoch(self.goal, self._job.proposer, self._job.population, parents, seeds, scored, evaluations, key)
+        job = self._job
+        anneal = bool(job.alphas)  # a guarantee's last patterns yield to other rules, not to more precise ones
+        return Epoch(self.goal, job.proposer, job.population, parents, seeds, scored, evaluations, key, anneal)
 
     def merge(self, result: Result) -> None:
         """Take in what an epoch returned."""

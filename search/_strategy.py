@@ -4,8 +4,9 @@ It keeps a real-valued mean. A generation is a few children around it, rounded t
 mini-batch of frames, and the mean moves towards the better half of them. No single score need be precise, and no pool
 is overfitted, because the noise averages out over the generations.
 
-A long descent spends its further generations on precision: the mean moves more slowly, which averages more noise out,
-and its children close in on it, so that it ends at a rule that is good itself, not only amid good neighbours.
+A long descent may anneal, and so spend its further generations on precision. The mean then moves more slowly, which
+averages more noise out, and its children close in on it, so that it ends at a rule that is good itself, not only amid
+good neighbours.
 """
 
 import math
@@ -41,6 +42,7 @@ def breed_by_strategy(
     evaluations: int,
     rng: np.random.Generator,
     starts: int,
+    anneal: bool,
     go_on: Callable[[int], bool],
 ) -> Array:
     """Finalists, the likeliest first, from the best `starts` of the parents.
@@ -61,14 +63,14 @@ def breed_by_strategy(
         full = np.ones(generations // len(means))
         means = np.array([strategy.path(mean, rates=full, spreads=full)[-1] for mean in means])
         means = strategy.best(means, math.ceil(len(means) / 2), _COMPARISON_BATCH)
-    path = strategy.path(means[0], *_annealing(generations))
+    path = strategy.path(means[0], *_schedule(generations, anneal))
     averages = [path[-max(1, int(part * len(path))) :].mean(0) for part in _AVERAGED]
     return strategy.genomes(np.array(averages))
 
 
-def _annealing(generations: int) -> tuple[Array, Array]:
+def _schedule(generations: int, anneal: bool) -> tuple[Array, Array]:
     """The rate and the spread of each generation of the last descent."""
-    length = max(generations / _SETTLING_GENERATIONS, 1)
+    length = max(generations / _SETTLING_GENERATIONS, 1) if anneal else 1
     rates = np.linspace(length**_FIRST_RATE_POWER, _LAST_RATE / length, generations)
     spreads = np.linspace(1, length**_LAST_SPREAD_POWER, generations)
     return rates, spreads

@@ -5,7 +5,7 @@ import pytest
 
 from tbfsearch import load_code
 from tbfsearch.evaluators._noise import draw_weights
-from tbfsearch.search._strategy import _annealing, breed_by_strategy
+from tbfsearch.search._strategy import _schedule, breed_by_strategy
 from tbfsearch.search.selection._pool import Pool
 from tbfsearch.search.spaces._serial import serial_space
 
@@ -23,7 +23,7 @@ def breed(evaluations, go_on=lambda children: True):
     costs = np.tile([1, 1, 0.25 / LIMIT], (len(frames), 1))
     pool = Pool.sample(frames.take, costs, np.ones(len(frames)), len(frames), rng)
     parents = np.concatenate([SPACE.published(), SPACE.seeds(rng, 7)])
-    return parents, breed_by_strategy(CODE, SPACE, pool, LIMIT, parents, evaluations, rng, starts=2, go_on=go_on)
+    return parents, breed_by_strategy(CODE, SPACE, pool, LIMIT, parents, evaluations, rng, 2, True, go_on)
 
 
 def test_it_beats_all_its_parents_on_frames_that_it_never_saw():
@@ -44,8 +44,8 @@ def test_stopped_at_once_it_hands_over_a_parent():
     assert (finalists[0] == parents).all(1).any()
 
 
-def test_only_a_long_descent_slows_down_and_closes_in():
-    rates, spreads = _annealing(400)
-    assert (rates[0], rates[-1], set(spreads)) == (1, 0.2, {1})
-    rates, spreads = _annealing(25_600)
+def test_only_a_long_descent_that_anneals_slows_down_and_closes_in():
+    for rates, spreads in _schedule(400, anneal=True), _schedule(25_600, anneal=False):
+        assert (rates[0], rates[-1], set(spreads)) == (1, 0.2, {1})
+    rates, spreads = _schedule(25_600, anneal=True)
     assert [rates[0], rates[-1], spreads[0], spreads[-1]] == pytest.approx([1 / 8, 0.2 / 64, 1, 1 / 4])
