@@ -4,8 +4,8 @@
 
 The job seeks energy rules for flash9k. First it runs with one island for `--seconds` of one core, once for each seed,
 and the median FER on fresh noise is the target; `--fer` skips that. Then it runs with `--islands` until a round's
-cascade reaches the target. All are scored on the same frames, which no search sees, since they differ by less than two
-samples would. Its tasks are replayed on so many cores:
+cascade reaches the target. All cascades are scored on the same frames, which no search sees: they differ too little to
+be told apart on separate samples. The tasks are replayed on so many cores:
 
 - A task starts on the first free core once the driver has handed it out, and the driver takes results in order.
 - The driver spends its own CPU time, and on top what Ray costs for each task and for each megabyte that travels.
