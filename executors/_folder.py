@@ -68,7 +68,8 @@ def _acquire(lock: BaseFileLock, folder: Path) -> None:
 def _give_way(folder: Path) -> None:
     """Two writers would damage the journal, so the one that was taken for dead stops, as by Ctrl-C."""
     _LOG.warning("%s: another process took it over while this one was suspended", folder)
-    signal.raise_signal(signal.SIGINT)
+    ignores_ctrl_c = signal.getsignal(signal.SIGINT) is signal.SIG_IGN  # as a script's background job does
+    signal.raise_signal(signal.SIGTERM if ignores_ctrl_c else signal.SIGINT)
 
 
 def read_run(path: StrPath) -> dict[str, Any]:

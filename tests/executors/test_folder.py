@@ -110,7 +110,8 @@ def test_asking_whether_a_run_is_live_writes_nothing_and_disturbs_nobody(tmp_pat
 
 LEASE_SECONDS = 1.0
 HOLDER_WITHOUT_FLOCK = f"""
-import errno, fcntl, os, socket, sys, time
+import errno, fcntl, signal, socket, sys, time
+signal.signal(signal.SIGINT, getattr(signal, sys.argv[2]))
 def flock(*_): raise OSError(errno.ENOSYS, "Function not implemented")
 fcntl.flock, socket.gethostname = flock, lambda: "another-node"
 from tbfsearch.core import _locks
@@ -126,13 +127,15 @@ except KeyboardInterrupt:
 
 
 @pytest.fixture
-def holder_without_flock(tmp_path, monkeypatch):
+def holder_without_flock(tmp_path, monkeypatch, request):
     def flock(*_):
         raise OSError(errno.ENOSYS, "Function not implemented")
 
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
     monkeypatch.setattr("tbfsearch.core._locks.LEASE_SECONDS", LEASE_SECONDS)
-    with subprocess.Popen([sys.executable, "-c", HOLDER_WITHOUT_FLOCK, tmp_path], stdout=subprocess.PIPE) as holder:
+    on_ctrl_c = getattr(request, "param", "default_int_handler")
+    command = [sys.executable, "-c", HOLDER_WITHOUT_FLOCK, tmp_path, on_ctrl_c]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as holder:
         holder.stdout.readline()
         yield holder
         holder.kill()
@@ -150,9 +153,14 @@ def test_without_flock_a_live_run_is_seen_and_a_dead_one_is_taken_over(tmp_path,
     assert not is_live(tmp_path)
 
 
-def test_without_flock_a_suspended_run_that_was_taken_over_stops(tmp_path, holder_without_flock):
+@pytest.mark.parametrize(
+    ("holder_without_flock", "status"),
+    [("default_int_handler", 130), ("SIG_IGN", -signal.SIGTERM)],  # a script's background job ignores Ctrl-C
+    indirect=["holder_without_flock"],
+)
+def test_without_flock_a_suspended_run_that_was_taken_over_stops(tmp_path, holder_without_flock, status):
     holder_without_flock.send_signal(signal.SIGSTOP)
     with claim_folder(tmp_path, "fer", {}):
         holder_without_flock.send_signal(signal.SIGCONT)
-        assert holder_without_flock.wait() == 130
+        assert holder_without_flock.wait() == status
         assert is_live(tmp_path)
