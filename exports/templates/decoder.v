@@ -44,6 +44,7 @@ module tbf_decoder (
 
     reg busy;
     reg [LIMIT_BITS-1:0] count;  // the iterations of this stage
+    reg first;  // count == 0, known sooner
     reg [@length@-1:0] held;
 
     wire at_limit = count == limit_of(stage);
@@ -54,7 +55,6 @@ module tbf_decoder (
     wire [@stage_bits@-1:0] load_stage = advance && !start ? stage + 1'b1 : @stage_bits@'d0;
     wire [MEMORY_BITS-1:0] load_memory = memory_of(load_stage);
     wire [@n@-1:0] word = @word@;
-    wire first = count == 0;
     wire start_new = START_NEW[stage];
 
     always @(posedge clk) begin
@@ -62,6 +62,9 @@ module tbf_decoder (
 
         if (load) {stage, count} <= {load_stage, {LIMIT_BITS{1'b0}}};
         else if (step) count <= count + 1'b1;
+
+        if (load) first <= 1'b1;
+        else if (step) first <= 1'b0;
 
         if (start) iterations <= 0;
         else if (step) iterations <= iterations + 1'b1;

@@ -1,28 +1,30 @@
-    // The frame's greatest energy. Beyond LOW and LOW + COUNT it changes no threshold, so it is held to those. Each of
-    // the COUNT energies above LOW has an OR tree, which tells whether any node has it; the last stands for all above.
-    localparam signed [@bits@-1:0] LOW = @low@;
-    localparam COUNT = @count@;
+    // Each of the RANKS above 0 that can move the threshold has an OR tree, which tells whether any node reaches it.
+    localparam RANKS = @ranks@;
 
-    // A window on ONE, not a shift of it: Yosys would try to share the shifters of every two nodes.
-    localparam [2*@values@-1:0] ONE = {@values@'d0, 1'b1, {(@values@-1){1'b0}}};
-
-    function [COUNT-1:0] marks(input [@bits@-1:0] energy);
-        reg [@values@-1:0] one_hot;  // from the least energy that the bits can hold
+    localparam [2*@values@-1:0] STEP = {@values@'d0, {@values@{1'b1}}};
+    function [RANKS:1] up_to(input [@bits@-1:0] last);
+        reg [@values@-1:0] window;
         begin
-            one_hot = ONE[{1'b0, ~energy ^ @bits@'d@half@} +: @values@];
-            marks = one_hot[@first_place@ +: COUNT];
-            marks[COUNT-1] = |one_hot[@values@-1 : @first_place@ + COUNT - 1];
+            window = STEP[{1'b0, ~last} +: @values@];
+            up_to = window[RANKS:1];
         end
     endfunction
 
-    function [@bits@-1:0] last_marked(input [COUNT-1:0] marked);
-        integer place;
+    // The greatest of the marked ranks, held from least to most.
+    function [@bits@-1:0] held_rank(input [RANKS:1] marked, input [@bits@-1:0] least, most);
+        reg [RANKS:1] reached, turns;
+        integer each, place;
         begin
-            last_marked = marked == 0 ? LOW : 0;
-            for (place = 1; place <= COUNT; place = place + 1)
-                last_marked = last_marked | (marked >> (place - 1) == 1 ? LOW + place[@bits@-1:0] : 0);
+            for (each = 1; each <= RANKS; each = each + 1)
+                reached[each] = marked[each] || marked[(each + 2) / 4 * 4 + 1];  // the next rank with an exact mark
+            reached = reached & up_to(most) | up_to(least);
+            // To count the ranks reached: a bit of the count turns at each multiple of its value.
+            for (place = 0; place < @bits@; place = place + 1) begin
+                for (each = 1; each <= RANKS; each = each + 1) turns[each] = reached[each] && each % 2**place == 0;
+                held_rank[place] = ^turns;
+            end
         end
     endfunction
 
 @gates@
-    wire signed [@bits@-1:0] greatest = last_marked(@root@);
+    wire [@bits@-1:0] rank = held_rank(@root@, least_rank, most_rank);

@@ -14,14 +14,20 @@ module tbf_energy_node #(parameter WEIGHT = @weight@, COLUMN = @column@) (
     output wire next_value,
     output wire [@memory_bits@-1:0] next_memory
 );
-    wire [4*@bits@-1:0] checks;
+    wire [4*@check_bits@-1:0] checks;
     wire [@bias_bits@-1:0] bias;
     wire [@next_bits@-1:0] next;
-    wire [3*@bits@-1:0] levels;
+    wire [@bits@-1:0] least_rank, most_rank;
+    wire [3*@bits@-1:0] bases, levels;
     wire [@phase_bits@-1:0] unused_last_phase;
-    wire signed [@bits@-1:0] wide_greatest = {greatest[7], greatest};
-    wire signed [@bits@-1:0] wide_energy;
-    tbf_energy_rules rules (stage, phase, wide_greatest, checks, next, levels, unused_last_phase);
+    tbf_energy_rules rules (stage, phase, checks, next, least_rank, most_rank, bases, unused_last_phase);
+
+    // Every stage's offset is 256. So the rank is greatest + 128, and the lowest byte of an energy is the signed one.
+    wire [@bits@-1:0] rank = {1'b0, ~greatest[7], greatest[6:0]};
+    wire [@bits@-1:0] held_rank = rank < least_rank ? least_rank : rank > most_rank ? most_rank : rank;
+    tbf_energy_levels from_rank (bases, held_rank, levels);
+
+    wire [@bits@-1:0] wide_energy;
     tbf_energy_bias #(WEIGHT, COLUMN) own (stage, bias);
     tbf_energy_update #(WEIGHT) update (
         checks, bias, next, levels, received, value, memory, unsatisfied, is_new, wide_energy, next_value, next_memory

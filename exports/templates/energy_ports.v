@@ -1,6 +1,6 @@
-    input  wire [4*@bits@-1:0] checks,
+    input  wire [4*@check_bits@-1:0] checks,
     input  wire [@bias_bits@-1:0] bias,
     input  wire [@next_bits@-1:0] next,
     input  wire [3*@bits@-1:0] levels,
     input  wire received,
-    output wire signed [@bits@-1:0] energy,
+    output wire [@bits@-1:0] energy,

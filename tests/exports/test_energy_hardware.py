@@ -48,7 +48,7 @@ def test_cascades_on_an_irregular_code(run, tmp_path, sizes, options):
     rules = [random_energy_rule(rng, size, SELECTORS[index:], **options) for index, size in enumerate(sizes)]
     cascade = Cascade([Stage(rule, 20 // len(sizes)) for rule in rules], NAMES)
     check(run, tmp_path, rng, irregular_code(rng), cascade)
-    assert ("last_marked" not in (tmp_path / "d.v").read_text()) == options.get("local", False)
+    assert ("held_rank(" not in (tmp_path / "d.v").read_text()) == options.get("local", False)
 
 
 @pytest.mark.parametrize(("order", "symmetric"), [("TETLT", True), ("ETE", False)])
