@@ -2,10 +2,10 @@
 
     python benchmarks/cluster.py [--seeds 0 1 2] [--islands 128] [--cores 64 256] [--fer F]
 
-The job seeks energy rules for flash9k. First it runs with one island for `--seconds` of one core, once for each seed,
-and the median FER on fresh noise is the target; `--fer` skips that. Then it runs with `--islands` until a round's
-cascade reaches the target. All cascades are scored on the same frames, which no search sees: they differ too little to
-be told apart on separate samples. The tasks are replayed on so many cores:
+The job seeks energy rules for flash9k. First it runs for `--seconds` of one core, in several settings and with each of
+`--one-core-seeds`. The best setting's median FER on fresh noise is the target; `--fer` skips that. Then it runs with
+`--islands` until a round's cascade reaches the target. All cascades are scored on the same frames, which no search
+sees: they differ too little to be told apart on separate samples. The tasks are replayed on so many cores:
 
 - A task starts on the first free core once the driver has handed it out, and the driver takes results in order.
 - The driver spends its own CPU time, and on top what Ray costs for each task and for each megabyte that travels.
@@ -43,6 +43,11 @@ from tbfsearch.search.spaces._space import cascade_of
 
 CODE, ALPHA = "flash9k", 0.005
 JOB = {"objective": {"alpha": ALPHA}, "rule": {"kind": "energy"}}
+ONE_CORE_SETTINGS = {
+    "one island": {"proposer.islands": 1},
+    "one island, a population of 8": {"proposer.islands": 1, "proposer.population": 8},  # as small as 128 islands'
+    "four islands": {"proposer.islands": 4},
+}
 # Test frames have the weights of these channels. The noisier one finds the waterfall, and the other the floor.
 TEST_FRAMES = {ALPHA: 700_000, 0.006: 300_000}
 WORTH_SCORING = 1.05  # times the target; the training FER flatters, so a round with a higher one has not reached it
@@ -156,7 +161,7 @@ class Recorder:
 
 def search(recorder, flags, after_round):
     """The decoder found. The search's clock is the CPU time of one core. `after_round` gets each round's cascade."""
-    job = load_job(JOB, CODE, flags | {"proposer.islands": recorder.workers})
+    job = load_job(JOB, CODE, {"proposer.islands": recorder.workers} | flags)
     record = RunLog.record
 
     def recording(log, state, action, figures):
@@ -193,17 +198,26 @@ def show_round(entry, times):
     print(f"    {entry['action']}, {entry['stages']} stages, training FER {entry['fer']:.2e}: {times}", flush=True)
 
 
-def on_one_core(seed, args):
+def on_one_core(setting, seed, args):
     recorder = Recorder(1)
 
     def after_round(_, entry):
         if args.rounds:
             show_round(entry, f"{recorder.seconds_alone():.1f} s")
 
-    cascade = search(recorder, {"seed": seed, "budget.minutes": args.seconds / 60}, after_round)
+    flags = ONE_CORE_SETTINGS[setting] | {"seed": seed, "budget.minutes": args.seconds / 60}
+    cascade = search(recorder, flags, after_round)
     seconds, fer = recorder.seconds_alone(), fresh_fer(cascade)
-    print(f"seed {seed}, one island on one core: FER {fer:.2e} in {seconds:.0f} s", flush=True)
+    print(f"seed {seed}, one core, {setting}: FER {fer:.2e} in {seconds:.0f} s", flush=True)
     return fer
+
+
+def best_on_one_core(args):
+    medians = []
+    for setting in args.settings:
+        medians.append(statistics.median(on_one_core(setting, seed, args) for seed in args.one_core_seeds))
+        print(f"one core, {setting}: a median FER of {medians[-1]:.2e}", flush=True)
+    return min(medians)
 
 
 def on_many_cores(seed, target, args):
@@ -236,6 +250,8 @@ def on_many_cores(seed, target, args):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1, 2])
+    parser.add_argument("--one-core-seeds", type=int, nargs="+", default=range(6), help="the settings differ little")
+    parser.add_argument("--settings", nargs="+", choices=ONE_CORE_SETTINGS, default=ONE_CORE_SETTINGS, metavar="NAME")
     parser.add_argument("--seconds", type=float, default=180, help="of the search on one core")
     parser.add_argument("--fer", type=float, help="what that search reaches, if it is known")
     parser.add_argument("--islands", type=int, default=128)
@@ -249,7 +265,7 @@ def main():
 
     warm_up = {"budget.evaluations": 60, "cascade.stages": 2, "proposer.round": 20}
     search(Recorder(1), warm_up, lambda *_: None)
-    target = args.fer or statistics.median(on_one_core(seed, args) for seed in args.seeds)
+    target = args.fer or best_on_one_core(args)
     print(f"the target is a FER of {target:.2e}")
     if args.cores:
         times = [on_many_cores(seed, target, args) for seed in args.seeds]

@@ -49,9 +49,9 @@ def unchanged(stages, *_):
     return stages
 
 
-def add_up_uncompiled(verdict, correctors, importance):
+def add_up_uncompiled(verdict, correctors, importance, miscorrection):
     """The kernel has the discounts compiled in."""
-    return (importance * np.where(verdict < 0, _loss.MISCORRECTION, _loss.discounts(correctors))).sum()
+    return (importance * np.where(verdict < 0, miscorrection, _loss.discounts(correctors))).sum()
 
 
 # For each heuristic, the (owner, name, value) that turn it off.

@@ -26,6 +26,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ..codes._quantum import QuantumCode
 from ..core._arrays import Array
 from ..decoding._decoder import iteration_nanoseconds
 from ..evaluators._channels import SoftChannel
@@ -40,7 +41,7 @@ from ._workers import Workers
 from .jobs._job import Job
 from .jobs._state import Action, State
 from .selection._bank import Bank
-from .selection._loss import Objective
+from .selection._loss import LOGICAL_ERROR, MISCORRECTION, Objective
 from .selection._noise import HardNoise, Noise, SoftNoise
 from .selection._selector import Candidates, CascadeSize, select_first_stage, select_later_stages
 from .selection._snapshot import Snapshot
@@ -117,6 +118,7 @@ class Search:
             objective=Objective.even(len(bank.drawn)),
             longest=max(self._size.stage_iterations, int(state.limits.max())) if state.frozen else job.first_limit,
             single_stage=job.stages == 1,
+            miscorrection=_miscorrection_cost(job, state.limits),
         )
         open_genomes = state.genomes[snapshot.open_stages]
         if len(bank.sample.ends) < len(open_genomes):  # an earlier release's bank comes without ends
@@ -203,7 +205,7 @@ class Search:
             Goal(stage, all_limits[stage], start.plan.pool_size, stream(start.supply.key, "population", index))
             for index, stage in enumerate(stages)
         ]
-        return make_populations(self._job, goals, state.genomes, state.migrants, seed_share(state.round))
+        return make_populations(self._job, start.plan, goals, state.genomes, state.migrants, seed_share(state.round))
 
     def _breed_and_harvest(
         self, aim: Aim, state: State, start: RoundStart, populations: Sequence[Population], harvests: Sequence[Task]
@@ -217,7 +219,7 @@ class Search:
         }[aim]
         if populations and workers.proposer.stays_in_driver:
             (population,) = populations
-            epoch = population.next_epoch(start.plan.evaluations, islands=1, epochs=1)
+            epoch = population.next_epoch(start.plan.evaluations, epochs=1)
             population.merge(workers.breed_in_driver(doing, state.round, start.snapshot, epoch))
             return workers.breed_and_harvest(doing, start.snapshot, start.plan, [], harvests)
         return workers.breed_and_harvest(doing, start.snapshot, start.plan, populations, harvests)
@@ -341,6 +343,13 @@ def _cascade_size(job: Job) -> CascadeSize:
     even_share = math.ceil(job.iterations / job.stages)
     longest = job.stage_iterations if job.guarantee else min(job.stage_iterations, even_share)
     return CascadeSize(job.stages, job.iterations, longest)
+
+
+def _miscorrection_cost(job: Job, limits: Array) -> float:
+    """It is worse than a stuck frame if a further stage may mend that, or if it passes wrong data on as good."""
+    is_full = not _cascade_size(job).next_limit(limits)
+    only_failures_count = isinstance(job.code, QuantumCode) and not job.guarantee
+    return LOGICAL_ERROR if is_full and only_failures_count else MISCORRECTION
 
 
 def _bank_is_catching_up(state: State, bank: Bank) -> bool:

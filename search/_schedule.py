@@ -20,7 +20,7 @@ from .spaces._space import RuleSpace
 
 DEFAULT_ISLANDS = 4  # under a budget in evaluations, where the number must not depend on the cores
 _MOST_POPULATIONS = 4  # more would only repeat each other's steps
-_FEWEST_FIRST_ROUNDS = 2  # the first one's bank knows only the failures of the starting rule
+_FEWEST_FIRST_ROUNDS = 2  # of few islands: the first one's small bank knows only the starting rule's failures
 _SMALLEST_ISLAND = 1000  # evaluations; a job's own small `round` is not shared out more thinly by default
 _FIRST_STAGE_BUDGET = 1 / 3  # the most of the budget that goes to it, if other stages follow
 _FIRST_STRATEGY_BUDGET = 2 / 3  # its later stages are variants of the first, and gain little from rebreeding
@@ -44,6 +44,7 @@ _STUCK_FRAMES_AN_EVALUATION = 20  # what a mini-batch costs, since some of its f
 _FEWEST_FOR_STRATEGY = 5000  # evaluations: the mean needs some 200 generations to settle
 _FEWEST_FOR_FIRST_STRATEGY = 12000  # in the first round it descends from several starts
 _STRATEGY_POOL = 600  # it sizes the bank, from all of which the mini-batches come
+_STAGES_A_BANK = 8  # for more it grows, or rebreeding them all would learn its frames by heart
 _STRATEGY_HARVEST = 0.75  # a full one, over the time of breeding
 
 # Easy gains come first, and small rounds pass them on soonest. So rounds start small, and grow.
@@ -147,7 +148,8 @@ def first_stage_budget(job: Job) -> float:
 def first_stage_rounds(job: Job, islands: int) -> float:
     """Rounds grow, so twice the islands do the same work in two rounds fewer. A job's own `round` is shared out."""
     saved = 0 if job.round else 2 * math.log2(islands)
-    return max(job.first_stage_rounds - saved, min(job.first_stage_rounds, _FEWEST_FIRST_ROUNDS))
+    fewest = 1 if _head_start(job, islands) == _LARGEST_HEAD_START else _FEWEST_FIRST_ROUNDS
+    return max(job.first_stage_rounds - saved, min(job.first_stage_rounds, fewest))
 
 
 def seed_share(round: int) -> float:
@@ -156,7 +158,7 @@ def seed_share(round: int) -> float:
 
 
 def round_size(job: Job, state: State, islands: int = 1) -> float:
-    head_start = 1 if job.round else min(math.sqrt(islands / _populations(job, islands)), _LARGEST_HEAD_START)
+    head_start = _head_start(job, islands)
     if not state.frozen:
         return _grown(head_start * _FIRST_SIZE, state.round, _LARGEST_FIRST_SIZE)
     passes = state.revisits / job.stages
@@ -191,6 +193,8 @@ def plan_round(job: Job, state: State, islands: int, size: float, iteration_nano
         epochs = int(np.clip(an_island // an_epoch, 1, most_epochs))
     pool_size = int(basic.pool_size * size / growth * pool_factor)
     failing = int(_BANK_POOLS * pool_size / math.sqrt(pool_factor))
+    if by_strategy and state.frozen:
+        failing = int(failing * max(job.stages / _STAGES_A_BANK, 1))
     corrected = failing if state.frozen else _FIRST_BANK_POOLS * pool_size
     a_harvest = basic.harvest_nanoseconds * max(island_share, _LEAST_HARVEST_SHARE) * growth * math.sqrt(pool_factor)
     return Plan(
@@ -208,6 +212,10 @@ def plan_round(job: Job, state: State, islands: int, size: float, iteration_nano
 
 def _populations(job: Job, islands: int) -> int:
     return islands if uses_strategy(job.space, job.proposer) else min(islands, _MOST_POPULATIONS)
+
+
+def _head_start(job: Job, islands: int) -> float:
+    return 1 if job.round else min(math.sqrt(islands / _populations(job, islands)), _LARGEST_HEAD_START)
 
 
 def _shortest_epoch(islands: int, frame_nanoseconds: float) -> int:

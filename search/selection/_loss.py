@@ -16,6 +16,7 @@ from ._bank import Bank, Sample, verdicts
 
 DISCOUNT = 0.1
 MISCORRECTION = 3.0  # failures: no later stage can mend one, so it costs more than getting stuck
+LOGICAL_ERROR = 1.0  # the same in a quantum code's full cascade, where a stuck frame is just as lost
 _FIRST_MISCORRECTION = 30.0  # in front of all other stages, which would have mended nearly any other failure
 _MOST_CORRECTORS = 8  # more change nothing that matters
 _DISCOUNTS = np.cumprod([1.0, *[DISCOUNT] * _MOST_CORRECTORS])
@@ -87,15 +88,16 @@ def discounts(correctors: Array) -> Array:
     return np.asarray(_DISCOUNTS[np.minimum(correctors, _MOST_CORRECTORS)])
 
 
-def cascade_loss(ends: Array, limits: Array, importance: Array) -> float:
-    return float(_add_up(*verdicts(ends, limits), importance))
+def cascade_loss(ends: Array, limits: Array, importance: Array, miscorrection: float) -> float:
+    """`miscorrection` is what one costs, in failures."""
+    return float(_add_up(*verdicts(ends, limits), importance, miscorrection))
 
 
 @jit
-def _add_up(verdict: Array, correctors: Array, importance: Array) -> float:
+def _add_up(verdict: Array, correctors: Array, importance: Array, miscorrection: float) -> float:
     total = 0.0
     for p in range(len(verdict)):
-        failures = MISCORRECTION if verdict[p] < 0 else _DISCOUNTS[min(correctors[p], _MOST_CORRECTORS)]
+        failures = miscorrection if verdict[p] < 0 else _DISCOUNTS[min(correctors[p], _MOST_CORRECTORS)]
         total += importance[p] * failures
     return total
 
@@ -106,7 +108,7 @@ def miscorrection_risk(ends: Array, importance: Array) -> float:
     return float(miscorrected.mean() / importance.sum()) if miscorrected.any() else 0.0
 
 
-def later_stage_costs(ends: Array, limits: Array, slot: int, importance: Array) -> StageCosts:
+def later_stage_costs(ends: Array, limits: Array, slot: int, importance: Array, miscorrection: float) -> StageCosts:
     """For the open stage in this slot, which may be one past the last.
 
     A cost is what the frame adds to `cascade_loss` if the stage fails on it, against correcting it.
@@ -118,8 +120,8 @@ def later_stage_costs(ends: Array, limits: Array, slot: int, importance: Array) 
     importance = importance * (before.verdict >= 0)  # an earlier miscorrection is lost whatever this stage does
     without_it = discounts(before.correctors + after.correctors)
     with_it = DISCOUNT * without_it
-    stuck = importance * (np.where(reached & (after.verdict < 0), MISCORRECTION, without_it) - with_it)
-    wrong = importance * (np.where(reached, MISCORRECTION, without_it) - with_it)
+    stuck = importance * (np.where(reached & (after.verdict < 0), miscorrection, without_it) - with_it)
+    wrong = importance * (np.where(reached, miscorrection, without_it) - with_it)
     return StageCosts(np.c_[stuck, wrong, np.zeros(len(stuck))], stuck + risk * wrong)
 
 

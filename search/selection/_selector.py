@@ -2,7 +2,7 @@
 
 The loss of the later stages is a sum over the bank's frames:
 
-    importance × MISCORRECTION                            if the cascade miscorrects the frame
+    importance × the cost of a miscorrection              if the cascade miscorrects the frame
     importance × DISCOUNT ** (stages that correct it)     otherwise
 
 A frame's verdict is 1 if the cascade corrects it, −1 if it miscorrects it, and 0 if it is stuck.
@@ -14,7 +14,7 @@ import numpy as np
 
 from ...core._arrays import Array
 from ._bank import Verdicts, verdicts
-from ._loss import DISCOUNT, MISCORRECTION, cascade_loss, discounts, later_stage_costs, weighted_sums
+from ._loss import DISCOUNT, cascade_loss, discounts, later_stage_costs, weighted_sums
 from ._snapshot import Snapshot
 
 # The winners were all bred for the same place, and the next round could breed a better one for the place after it. So a
@@ -67,11 +67,12 @@ class _Stages:
     genomes: Array
     limits: Array
     ends: Array
+    miscorrection: float  # what one costs, in failures
 
     @classmethod
     def of(cls, snapshot: Snapshot) -> "_Stages":
         rows = snapshot.open_stages
-        return cls(snapshot.genomes[rows], snapshot.limits[rows], snapshot.bank.sample.ends)
+        return cls(snapshot.genomes[rows], snapshot.limits[rows], snapshot.bank.sample.ends, snapshot.miscorrection)
 
     def __len__(self) -> int:
         return len(self.limits)
@@ -80,7 +81,7 @@ class _Stages:
         return verdicts(self.ends, self.limits)
 
     def loss(self, importance: Array) -> float:
-        return cascade_loss(self.ends, self.limits, importance)
+        return cascade_loss(self.ends, self.limits, importance, self.miscorrection)
 
     def frame_losses(self, importance: Array) -> Array:
         """Each frame's part of the loss, apart from miscorrections."""
@@ -97,10 +98,11 @@ class _Stages:
         def put(rows: Array, row: Array | int) -> Array:
             return np.concatenate([rows[:slot], [row], rows[slot + 1 :]])
 
-        return _Stages(put(self.genomes, genome), put(self.limits, limit), put(self.ends, ends))
+        return _Stages(put(self.genomes, genome), put(self.limits, limit), put(self.ends, ends), self.miscorrection)
 
     def without(self, slot: int) -> "_Stages":
-        return _Stages(*(np.delete(rows, slot, axis=0) for rows in (self.genomes, self.limits, self.ends)))
+        genomes, limits, ends = (np.delete(rows, slot, axis=0) for rows in (self.genomes, self.limits, self.ends))
+        return _Stages(genomes, limits, ends, self.miscorrection)
 
 
 def select_first_stage(snapshot: Snapshot, candidates: Candidates) -> Snapshot:
@@ -152,7 +154,7 @@ def _gains_as_last_stage(stages: _Stages, ends: Array, limit: int, importance: A
     corrects = (ends > 0) & (ends <= limit)
     miscorrects = (ends[:, stuck] < 0) & (ends[:, stuck] >= -limit)
     saved = (1 - DISCOUNT) * weighted_sums(corrects, stages.frame_losses(importance) * (verdict >= 0))
-    spoilt = (MISCORRECTION - 1) * weighted_sums(miscorrects, importance[stuck])
+    spoilt = (stages.miscorrection - 1) * weighted_sums(miscorrects, importance[stuck])
     return np.asarray(saved * corrects[:, stuck].any(1) - spoilt)
 
 
@@ -175,7 +177,8 @@ def _swap(stages: _Stages, candidates: Candidates, importance: Array) -> _Stages
 
 def _with_best_candidate(stages: _Stages, slot: int, candidates: Candidates, importance: Array) -> _Stages:
     limit = stages.limits[slot]
-    best = later_stage_costs(stages.ends, stages.limits, slot, importance).losses(candidates.ends, limit).argmin()
+    costs = later_stage_costs(stages.ends, stages.limits, slot, importance, stages.miscorrection)
+    best = costs.losses(candidates.ends, limit).argmin()
     return stages.with_stage(slot, candidates.genomes[best], limit, candidates.ends[best])
 
 

@@ -11,7 +11,15 @@ from ...decoding._cascade import Cascade
 from ...decoding._reads import Frames
 from ..spaces._space import RuleSpace, cascade_of
 from ._bank import Bank, verdicts
-from ._loss import Objective, StageCosts, first_stage_costs, later_stage_costs, miscorrection_risk, weighted_sums
+from ._loss import (
+    MISCORRECTION,
+    Objective,
+    StageCosts,
+    first_stage_costs,
+    later_stage_costs,
+    miscorrection_risk,
+    weighted_sums,
+)
 from ._noise import Noise, StoredFrames, strata_of
 
 
@@ -24,6 +32,7 @@ class Snapshot:
     objective: Objective
     longest: int  # the iterations up to which the bank knows how a stage ends
     single_stage: bool  # whether the job allows no stage after the first
+    miscorrection: float = MISCORRECTION  # what one costs in a later stage, in failures
 
     @property
     def open_stages(self) -> slice:
@@ -58,7 +67,7 @@ class Snapshot:
         """For a rule in this place of the cascade."""
         sample = self.bank.sample
         if self.bank.frozen:
-            return later_stage_costs(sample.ends, self.limits[1:], stage - 1, self.importance())
+            return later_stage_costs(sample.ends, self.limits[1:], stage - 1, self.importance(), self.miscorrection)
         return first_stage_costs(sample, self.importance(), self.objective, self.longest, self.single_stage)
 
     def frames_at(self, rows: Array) -> Frames:

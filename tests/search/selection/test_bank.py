@@ -15,7 +15,14 @@ from tbfsearch.search._deadline import deadline_after
 from tbfsearch.search.jobs._state import State, open_state, write_checkpoint
 from tbfsearch.search.selection._bank import Bank, Sample, verdicts
 from tbfsearch.search.selection._harvest import Harvest, Sampling, deposit, split
-from tbfsearch.search.selection._loss import DISCOUNT, MISCORRECTION, Objective, cascade_loss, later_stage_costs
+from tbfsearch.search.selection._loss import (
+    DISCOUNT,
+    LOGICAL_ERROR,
+    MISCORRECTION,
+    Objective,
+    cascade_loss,
+    later_stage_costs,
+)
 from tbfsearch.search.selection._noise import HardNoise
 from tbfsearch.search.selection._snapshot import Snapshot
 from tbfsearch.search.selection._thinning import Capacity
@@ -39,19 +46,21 @@ def test_the_ends_say_how_the_cascade_ends(ends):
     assert np.array_equal(verdicts(ends, LIMITS)[0], np.array([1, -1, 0])[status])
 
 
-def test_the_loss_is_that_of_plain_decoding(ends):
+@pytest.mark.parametrize("price", [MISCORRECTION, LOGICAL_ERROR])
+def test_the_loss_is_that_of_plain_decoding(ends, price):
     values, cascade = np.random.default_rng(4).random(len(PATTERNS)), cascade_of(SPACE, GENOMES, LIMITS)
     cover = sum(run_decoder(Cascade([stage]), CODE, PATTERNS).status == ZERO for stage in cascade.stages)
     wrong = run_decoder(cascade, CODE, PATTERNS).status == OTHER_CODEWORD
-    assert cascade_loss(ends, LIMITS, values) == pytest.approx(values @ np.where(wrong, MISCORRECTION, DISCOUNT**cover))
+    assert cascade_loss(ends, LIMITS, values, price) == pytest.approx(values @ np.where(wrong, price, DISCOUNT**cover))
 
 
 @pytest.mark.parametrize("slot", range(5))
-def test_costs_are_what_a_stage_changes_in_the_loss(ends, slot):
-    prices, costs = later_stage_costs(ends, LIMITS, slot, np.ones(len(PATTERNS)))[0], []
+@pytest.mark.parametrize("price", [MISCORRECTION, LOGICAL_ERROR])
+def test_costs_are_what_a_stage_changes_in_the_loss(ends, slot, price):
+    prices, costs = later_stage_costs(ends, LIMITS, slot, np.ones(len(PATTERNS)), price)[0], []
     for end in (1, 0, -1):
         ends[slot] = end
-        costs.append(np.array([cascade_loss(ends, LIMITS, alone) for alone in np.eye(len(PATTERNS))]))
+        costs.append(np.array([cascade_loss(ends, LIMITS, alone, price) for alone in np.eye(len(PATTERNS))]))
     np.testing.assert_allclose(prices[:, :2].T, [costs[1] - costs[0], costs[2] - costs[0]], atol=1e-12)
 
 

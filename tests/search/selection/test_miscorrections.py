@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 from tbfsearch.decoding._patterns import Patterns
-from tbfsearch.search._rounds import _stages_to_rebreed
+from tbfsearch.search._rounds import _miscorrection_cost, _stages_to_rebreed
+from tbfsearch.search.jobs._job import load_job
 from tbfsearch.search.selection._bank import Bank, Sample
-from tbfsearch.search.selection._loss import MISCORRECTION, Objective
+from tbfsearch.search.selection._loss import LOGICAL_ERROR, MISCORRECTION, Objective
 from tbfsearch.search.selection._noise import HardNoise
+from tbfsearch.search.selection._selector import Candidates, CascadeSize, select_later_stages
 from tbfsearch.search.selection._snapshot import Snapshot
 from tbfsearch.search.selection._thinning import Capacity, thinned
 
@@ -47,3 +49,25 @@ def test_thinning_keeps_such_frames_only_if_stages_miscorrect(miscorrected, leas
     snapshot = snapshot_of([[1] * 8] * 1000 + [[1] + [0] * 7] * 1000 + [[-1] * 8] * miscorrected)
     kept = thinned(snapshot.bank.sample, snapshot, Capacity(100, 100), np.random.default_rng(0))
     assert least <= (kept.ends > 0).all(0).sum() <= most
+
+
+@pytest.mark.parametrize(
+    ("code", "guarantee", "stages", "cost"),
+    [
+        ("bb72", 0, 3, LOGICAL_ERROR),
+        ("bb72", 0, 2, MISCORRECTION),
+        ("bb72", 2, 3, MISCORRECTION),
+        ("tanner155", 0, 3, MISCORRECTION),
+    ],
+)
+def test_one_costs_a_plain_failure_only_in_a_full_cascade_for_a_quantum_fer(code, guarantee, stages, cost):
+    document = {"objective": {"alpha": 0.02, "guarantee": guarantee}, "cascade": {"stages": 3, "iterations": 30}}
+    assert _miscorrection_cost(load_job(document, code, {}), np.full(stages, 10)) == cost
+
+
+@pytest.mark.parametrize(("cost", "swapped"), [(LOGICAL_ERROR, True), (MISCORRECTION, False)])
+def test_a_stage_that_corrects_one_stuck_frame_and_miscorrects_another_wins_only_at_that_cost(cost, swapped):
+    snapshot = replace(snapshot_of([[1], [0], [0]]), miscorrection=cost)
+    bolder = Candidates(np.ones((1, 1), np.uint8), np.array([[1, 1, -1]], np.int16), np.array([1]), islands=1)
+    after = select_later_stages(snapshot, bolder, CascadeSize(2, 20, 10), only_add=False)
+    assert after.genomes[1, 0] == swapped

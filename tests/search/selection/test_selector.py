@@ -67,7 +67,7 @@ def test_iterations_move_to_the_stage_that_needs_them_for_a_guarantee():
 
 
 def test_spare_iterations_take_no_stage_past_the_longest_allowed():
-    stages = _Stages(np.array([[1]]), np.array([10]), np.array([[3, 12]], np.int16))
+    stages = _Stages(np.array([[1]]), np.array([10]), np.array([[3, 12]], np.int16), miscorrection=3.0)
     limits = [_move_iterations(stages, np.ones(2), CascadeSize(1, 20, longest)).limits[0] for longest in (12, 13)]
     assert limits == [10, 13]
 
