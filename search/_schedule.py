@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..codes._quantum import QuantumCode
 from .jobs._job import Job
 from .jobs._state import State
 from .selection._thinning import Capacity
@@ -44,7 +45,7 @@ _STUCK_FRAMES_AN_EVALUATION = 20  # what a mini-batch costs, since some of its f
 _FEWEST_FOR_STRATEGY = 5000  # evaluations: the mean needs some 200 generations to settle
 _FEWEST_FOR_FIRST_STRATEGY = 12000  # in the first round it descends from several starts
 _STRATEGY_POOL = 600  # it sizes the bank, from all of which the mini-batches come
-_STAGES_A_BANK = 8  # for more it grows, or rebreeding them all would learn its frames by heart
+_QUANTUM_BANKS = 10  # later stages often miscorrect, and a smaller bank lets a rule win that was merely lucky in that
 _STRATEGY_HARVEST = 0.75  # a full one, over the time of breeding
 
 # Easy gains come first, and small rounds pass them on soonest. So rounds start small, and grow.
@@ -193,8 +194,8 @@ def plan_round(job: Job, state: State, islands: int, size: float, iteration_nano
         epochs = int(np.clip(an_island // an_epoch, 1, most_epochs))
     pool_size = int(basic.pool_size * size / growth * pool_factor)
     failing = int(_BANK_POOLS * pool_size / math.sqrt(pool_factor))
-    if by_strategy and state.frozen:
-        failing = int(failing * max(job.stages / _STAGES_A_BANK, 1))
+    if by_strategy and state.frozen and isinstance(job.code, QuantumCode):
+        failing *= _QUANTUM_BANKS
     corrected = failing if state.frozen else _FIRST_BANK_POOLS * pool_size
     a_harvest = basic.harvest_nanoseconds * max(island_share, _LEAST_HARVEST_SHARE) * growth * math.sqrt(pool_factor)
     return Plan(

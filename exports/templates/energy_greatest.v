@@ -1,7 +1,7 @@
     // Each of the RANKS above 0 that can move the threshold has an OR tree, which tells whether any node reaches it.
     localparam RANKS = @ranks@;
 
-    localparam [2*@values@-1:0] STEP = {@values@'d0, {@values@{1'b1}}};
+    localparam [2*@values@-1:0] STEP = {@values@'d0, {@values@{1'b1}}};  // a window on it gives the ranks up to any last
     function [RANKS:1] up_to(input [@bits@-1:0] last);
         reg [@values@-1:0] window;
         begin

@@ -7,7 +7,9 @@ import pytest
 
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.search._rounds import _miscorrection_cost, _stages_to_rebreed
+from tbfsearch.search._schedule import plan_round
 from tbfsearch.search.jobs._job import load_job
+from tbfsearch.search.jobs._state import State
 from tbfsearch.search.selection._bank import Bank, Sample
 from tbfsearch.search.selection._loss import LOGICAL_ERROR, MISCORRECTION, Objective
 from tbfsearch.search.selection._noise import HardNoise
@@ -71,3 +73,12 @@ def test_a_stage_that_corrects_one_stuck_frame_and_miscorrects_another_wins_only
     bolder = Candidates(np.ones((1, 1), np.uint8), np.array([[1, 1, -1]], np.int16), np.array([1]), islands=1)
     after = select_later_stages(snapshot, bolder, CascadeSize(2, 20, 10), only_add=False)
     assert after.genomes[1, 0] == swapped
+
+
+def test_later_serial_stages_get_a_larger_bank_on_a_quantum_code():
+    def capacity(code):
+        job = load_job({"objective": {"alpha": 0.02}, "rule": {"kind": "serial"}}, code, {})
+        state = replace(State.starting_from(job.space.published(), np.array([10])), frozen=True)
+        return plan_round(job, state, islands=1, size=1, iteration_nanoseconds=900).capacity
+
+    assert capacity("bb72").corrected == 10 * capacity("tanner155").corrected
