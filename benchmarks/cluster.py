@@ -45,7 +45,7 @@ CODE, ALPHA = "flash9k", 0.005
 JOB = {"objective": {"alpha": ALPHA}, "rule": {"kind": "energy"}}
 ONE_CORE_SETTINGS = {
     "one island": {"proposer.islands": 1},
-    "one island, a population of 8": {"proposer.islands": 1, "proposer.population": 8},  # as small as 128 islands'
+    "one island, a population of 8": {"proposer.islands": 1, "proposer.population": 8},
     "four islands": {"proposer.islands": 4},
 }
 # Test frames have the weights of these channels. The noisier one finds the waterfall, and the other the floor.

@@ -18,7 +18,7 @@ from ..evaluators._noise import stream
 from ..executors._executor import Result
 from ._deadline import Deadline
 from ._race import Race
-from ._schedule import Plan, uses_strategy
+from ._schedule import uses_strategy
 from ._strategy import breed_by_strategy
 from .jobs._job import Job
 from .proposers._breed import Breeding, Scored, scoring_here
@@ -35,11 +35,6 @@ _SMALLEST_BATCH = 64  # it must fill the vector lanes
 _KNOWN_PARENTS = 0.25  # the most of its evaluations that an island spends on rules of earlier rounds
 _EMIGRANTS = 8  # that a population passes on to later rounds
 _MIGRANTS = 500  # kept in all
-
-# Islands that share a population breed many children in few generations, so they can select more strictly. Fewer
-# members also set a tighter cutoff for the race.
-_MEMBERS_BY_ISLANDS = -1 / 3  # the power of their number by which the population shrinks; found by trial
-_FEWEST_MEMBERS = 2
 
 _STRATEGY_POOL = 8192  # frames; the strategy only draws mini-batches from its pool, so a large one costs no time
 _POOL_BITS = 1 << 27  # but memory: a soft frame takes a byte a bit
@@ -129,12 +124,11 @@ class Epoch:
 class Population:
     """In the driver: it hands out epochs, and merges their results."""
 
-    def __init__(self, goal: Goal, job: Job, known: Array, seed_share: float, islands: int) -> None:
-        """`known` are good genomes of earlier rounds, the most promising first. So many `islands` share it."""
+    def __init__(self, goal: Goal, job: Job, known: Array, seed_share: float) -> None:
+        """`known` are good genomes of earlier rounds, the most promising first."""
         self.goal = goal
         self.evaluations = 0
-        self._job, self._known, self._seed_share, self._islands = job, known, seed_share, islands
-        self._members = _part_of(job.population, islands**_MEMBERS_BY_ISLANDS)
+        self._job, self._known, self._seed_share = job, known, seed_share
         self._best: Scored | None = None
         self._epochs = 0
 
@@ -143,33 +137,31 @@ class Population:
         """The best first."""
         return self._best.genomes if self._best else self._known[:0]
 
-    def next_epoch(self, evaluations: int, epochs: int) -> Epoch:
-        """Each of its islands has so many `epochs`.
+    def next_epoch(self, evaluations: int, islands: int, epochs: int) -> Epoch:
+        """Each of its `islands` has so many `epochs`.
 
-        Their first ones share out the known genomes, and score all the seeds. Each finds only its share of the members,
-        since rules are scored in full until there are that many. Later epochs start from the best so far.
+        Their first ones share out the known genomes, and score all the seeds. Later ones start from the best so far.
         """
-        number, islands = self._epochs, self._islands
+        number = self._epochs
         self._epochs += 1
         if self._best is None or number < islands:
             share = np.concatenate([self._known[:1], self._known[1 + number :: islands]])
             parents = share[: max(1, int(_KNOWN_PARENTS * evaluations))]
             seeds = min(int(self._seed_share * evaluations * epochs), evaluations)
-            members, scored = _part_of(self._members, 1 / islands), None
+            scored = None
         else:
-            parents, seeds = self._best.genomes, 0
-            members, scored = self._members, self._best
+            parents, seeds, scored = self._best.genomes, 0, self._best
         key = stream(self.goal.key, "epoch", number)
         job = self._job
         anneal = bool(job.alphas)  # a guarantee's last patterns yield to other rules, not to more precise ones
-        return Epoch(self.goal, job.proposer, members, parents, seeds, scored, evaluations, key, anneal)
+        return Epoch(self.goal, job.proposer, job.population, parents, seeds, scored, evaluations, key, anneal)
 
     def merge(self, result: Result) -> None:
         """Take in what an epoch returned."""
         self.evaluations += int(result["evaluations"])
         found = Scored(result["genomes"], result["losses"], result["leader_costs"])
         if self._best:
-            elite = Elite(self._members, found.genomes.shape[1], self._job.space.niche)
+            elite = Elite(self._job.population, found.genomes.shape[1], self._job.space.niche)
             elite.add(self._best.genomes, self._best.losses)
             elite.add(found.genomes, found.losses)
             leader = found if found.losses[0] <= self._best.losses[0] else self._best
@@ -177,23 +169,19 @@ class Population:
         self._best = found
 
 
-def _part_of(members: int, part: float) -> int:
-    return max(math.ceil(members * part), min(members, _FEWEST_MEMBERS))
-
-
 def make_populations(
-    job: Job, plan: Plan, goals: Sequence[Goal], cascade: Array, migrants: Array, seed_share: float
+    job: Job, goals: Sequence[Goal], cascade: Array, migrants: Array, seed_share: float
 ) -> list[Population]:
     """Each knows the stage that it may replace, some of the migrants, the other stages and the published rules.
 
     The more populations, the fewer migrants each gets, so that they do not all climb the same hill.
     """
     populations = []
-    for index, goal in enumerate(goals):
+    for goal in goals:
         rng = np.random.default_rng(stream(goal.key, "migration"))
         immigrants = migrants[rng.random(len(migrants)) < 1 / math.sqrt(len(goals))]
         known = np.concatenate([cascade[goal.stage : goal.stage + 1], immigrants, cascade, job.space.published()])
-        populations.append(Population(goal, job, known, seed_share, plan.islands_of(index)))
+        populations.append(Population(goal, job, known, seed_share))
     return populations
 
 

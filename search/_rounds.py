@@ -205,7 +205,7 @@ class Search:
             Goal(stage, all_limits[stage], start.plan.pool_size, stream(start.supply.key, "population", index))
             for index, stage in enumerate(stages)
         ]
-        return make_populations(self._job, start.plan, goals, state.genomes, state.migrants, seed_share(state.round))
+        return make_populations(self._job, goals, state.genomes, state.migrants, seed_share(state.round))
 
     def _breed_and_harvest(
         self, aim: Aim, state: State, start: RoundStart, populations: Sequence[Population], harvests: Sequence[Task]
@@ -219,7 +219,7 @@ class Search:
         }[aim]
         if populations and workers.proposer.stays_in_driver:
             (population,) = populations
-            epoch = population.next_epoch(start.plan.evaluations, epochs=1)
+            epoch = population.next_epoch(start.plan.evaluations, islands=1, epochs=1)
             population.merge(workers.breed_in_driver(doing, state.round, start.snapshot, epoch))
             return workers.breed_and_harvest(doing, start.snapshot, start.plan, [], harvests)
         return workers.breed_and_harvest(doing, start.snapshot, start.plan, populations, harvests)

@@ -21,7 +21,7 @@ from .spaces._space import RuleSpace
 
 DEFAULT_ISLANDS = 4  # under a budget in evaluations, where the number must not depend on the cores
 _MOST_POPULATIONS = 4  # more would only repeat each other's steps
-_FEWEST_FIRST_ROUNDS = 2  # of few islands: the first one's small bank knows only the starting rule's failures
+_FEWEST_FIRST_ROUNDS = 2  # the first one's bank knows only the failures of the starting rule
 _SMALLEST_ISLAND = 1000  # evaluations; a job's own small `round` is not shared out more thinly by default
 _FIRST_STAGE_BUDGET = 1 / 3  # the most of the budget that goes to it, if other stages follow
 _FIRST_STRATEGY_BUDGET = 2 / 3  # its later stages are variants of the first, and gain little from rebreeding
@@ -149,8 +149,7 @@ def first_stage_budget(job: Job) -> float:
 def first_stage_rounds(job: Job, islands: int) -> float:
     """Rounds grow, so twice the islands do the same work in two rounds fewer. A job's own `round` is shared out."""
     saved = 0 if job.round else 2 * math.log2(islands)
-    fewest = 1 if _head_start(job, islands) == _LARGEST_HEAD_START else _FEWEST_FIRST_ROUNDS
-    return max(job.first_stage_rounds - saved, min(job.first_stage_rounds, fewest))
+    return max(job.first_stage_rounds - saved, min(job.first_stage_rounds, _FEWEST_FIRST_ROUNDS))
 
 
 def seed_share(round: int) -> float:
@@ -159,7 +158,7 @@ def seed_share(round: int) -> float:
 
 
 def round_size(job: Job, state: State, islands: int = 1) -> float:
-    head_start = _head_start(job, islands)
+    head_start = 1 if job.round else min(math.sqrt(islands / _populations(job, islands)), _LARGEST_HEAD_START)
     if not state.frozen:
         return _grown(head_start * _FIRST_SIZE, state.round, _LARGEST_FIRST_SIZE)
     passes = state.revisits / job.stages
@@ -213,10 +212,6 @@ def plan_round(job: Job, state: State, islands: int, size: float, iteration_nano
 
 def _populations(job: Job, islands: int) -> int:
     return islands if uses_strategy(job.space, job.proposer) else min(islands, _MOST_POPULATIONS)
-
-
-def _head_start(job: Job, islands: int) -> float:
-    return 1 if job.round else min(math.sqrt(islands / _populations(job, islands)), _LARGEST_HEAD_START)
 
 
 def _shortest_epoch(islands: int, frame_nanoseconds: float) -> int:

@@ -68,7 +68,7 @@ class Workers:
                     return
                 for index, evaluations in plan.epoch_of_each_island(number) if populations else ():
                     in_flight.append(populations[index])
-                    yield populations[index].next_epoch(evaluations, epochs)
+                    yield populations[index].next_epoch(evaluations, plan.islands_of(index), epochs)
                 for harvest in harvests[number::epochs]:
                     in_flight.append(None)
                     yield harvest

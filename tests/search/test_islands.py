@@ -5,9 +5,9 @@ import pytest
 
 from tbfsearch import load_decoder
 from tbfsearch.search import _schedule
-from tbfsearch.search._island import Goal, Population
+from tbfsearch.search._island import Population
 from tbfsearch.search._run import run_plan
-from tbfsearch.search._schedule import DEFAULT_ISLANDS, first_stage_rounds, island_count, plan_round, round_size
+from tbfsearch.search._schedule import DEFAULT_ISLANDS, island_count, plan_round, round_size
 from tbfsearch.search.jobs._job import load_job
 from tbfsearch.search.jobs._state import State
 
@@ -65,22 +65,3 @@ def test_islands_that_share_a_population_start_with_larger_rounds():
     start = State.starting_from(job.space.published()[:1], np.array([10]))
     sizes = [round_size(job, start, islands) / round_size(job, start) for islands in (4, 16, 64, 256)]
     assert sizes == pytest.approx([1, 2, 4, 4])
-
-
-def test_the_first_stage_has_a_single_round_only_if_that_is_large():
-    energy, serial = (
-        load_job({"rule": {"kind": kind}}, "tanner155", {"objective.alpha": 0.03}) for kind in ("energy", "serial")
-    )
-    assert [first_stage_rounds(energy, islands) for islands in (1, 4, 32, 64)] == [8, 4, 2, 1]
-    assert first_stage_rounds(serial, 64) == 2  # its islands share no population
-
-
-@pytest.mark.parametrize(("islands", "at_first", "later"), [(1, 24, 24), (2, 10, 20), (32, 2, 8)])
-def test_a_shared_population_is_smaller_and_each_island_first_finds_its_share(islands, at_first, later):
-    job, rng = load_job(JOB, "tanner155", {}), np.random.default_rng(0)
-    population = Population(Goal(0, 10, 100, key=0), job, job.space.published(), 0, islands)
-    assert {population.next_epoch(40, epochs=2).population_size for _ in range(islands)} == {at_first}
-    for _ in range(2):
-        found = {"genomes": job.space.random(rng, 24), "losses": np.arange(24.0), "leader_costs": np.zeros(0)}
-        population.merge(found | {"evaluations": 40})
-    assert population.next_epoch(40, epochs=2).population_size == len(population.genomes) == later
