@@ -9,11 +9,11 @@ module tbf_check (
     assign is_new = first ? start_new : parity ^ last_parity;
 endmodule
 
-// The top module: a fully parallel decoder for the code @name@. Bit i of a word is position i.
+// @role@: a fully parallel decoder for the code @name@. Bit i of a word is position i.
 //
 // A rising clock edge with start high takes @given@, and drops any word in progress. done rises
 // iterations + stage + 1 edges later, and the outputs then hold until the next start. reset is synchronous.
-module tbf_decoder (
+module @module@ (
     input  wire clk,
     input  wire reset,
     input  wire start,

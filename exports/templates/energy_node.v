@@ -15,22 +15,40 @@ module tbf_energy_node #(parameter WEIGHT = @weight@, COLUMN = @column@) (
     output wire [@memory_bits@-1:0] next_memory
 );
     wire [4*@check_bits@-1:0] checks;
-    wire [@bias_bits@-1:0] bias;
-    wire [@next_bits@-1:0] next;
-    wire [@bits@-1:0] least_rank, most_rank;
-    wire [3*@bits@-1:0] bases, levels;
-    wire [@phase_bits@-1:0] unused_last_phase;
-    tbf_energy_rules rules (stage, phase, checks, next, least_rank, most_rank, bases, unused_last_phase);
+    tbf_energy_checks of_stage (stage, checks);
 
-    // Every stage's offset is 256. So the rank is greatest + 128, and the lowest byte of an energy is the signed one.
-    wire [@bits@-1:0] rank = {1'b0, ~greatest[7], greatest[6:0]};
-    wire [@bits@-1:0] held_rank = rank < least_rank ? least_rank : rank > most_rank ? most_rank : rank;
-    tbf_energy_levels from_rank (bases, held_rank, levels);
+    wire [WEIGHT*@check_bits@-1:0] shares;
+    genvar i;
+    generate
+        for (i = 0; i < WEIGHT; i = i + 1) begin : check
+            tbf_energy_share own (checks, unsatisfied[i], unsatisfied[i] ^ is_new[i], shares[i*@check_bits@ +: @check_bits@]);
+        end
+    endgenerate
 
+    // Every stage's offset is 256. So the lowest byte of an energy is the signed one.
     wire [@bits@-1:0] wide_energy;
-    tbf_energy_bias #(WEIGHT, COLUMN) own (stage, bias);
-    tbf_energy_update #(WEIGHT) update (
-        checks, bias, next, levels, received, value, memory, unsatisfied, is_new, wide_energy, next_value, next_memory
-    );
+    wire [@bits@-1:0] wide_greatest = {~greatest[7], greatest};
+    tbf_energy_sum #(WEIGHT, COLUMN) sum (stage, memory, value ^ received, shares, wide_energy);
     assign energy = wide_energy[7:0];
+
+    // lowest and highest, with the offset, and then the list `slack`.
+    function [(2+@slack_size@)*@bits@-1:0] lookup(input [@stage_bits@-1:0] index);
+        case (index)
+@bounds@
+        endcase
+    endfunction
+
+    wire [@bits@-1:0] lowest, highest;
+    wire [@slack_size@*@bits@-1:0] slacks;
+    assign {lowest, highest, slacks} = lookup(stage);
+    wire [@bits@-1:0] slack =
+@slack@;
+    wire [@bits@-1:0] unbounded = wide_greatest - slack;
+    wire [@bits@-1:0] threshold = unbounded < lowest ? lowest : unbounded > highest ? highest : unbounded;
+
+    wire [@bits@:0] margin = {1'b0, wide_energy} - {1'b0, threshold};
+    wire [1:0] zone;
+    tbf_energy_zone zone_of (stage, margin, zone);
+    tbf_energy_next next_of (@table@, memory, zone, next_memory);
+    assign next_value = value ^ zone[1];
 endmodule

@@ -6,48 +6,45 @@
 //
 // The value flips if the energy reaches the threshold, and the memory becomes next[memory][zone].
 //
-// Here an energy is unsigned, with @bits@ bits, since its stage's offset is added to it. Sums may wrap on the way.
-// The checks count from the least of the four. The three bounds of the zones are called levels, and the rank is by how
-// much the greatest energy exceeds @origin@. Lists read from left to right, and are padded with their last entry.
+// Here energies and thresholds are unsigned, with @bits@ bits, since their stage's offset is added to them. Sums may wrap
+// on the way. A node's margin is energy - threshold, with a further bit for the sign. Lists read from left to right, and
+// are padded with their last entry.
+//
+// A module marked keep_hierarchy is best mapped to LUTs on its own. A mapper knows nothing of the long wires between
+// them, so in a flat design it misjudges which paths have time to spare.
 
-// What all nodes share. phase is i mod the length of slack. Each level is its base plus the rank, once that has been held
-// from least_rank to most_rank: these stand for lowest, highest and the slack.
-module tbf_energy_rules (
+// The list `checks`, counted from the least of the four.
+module tbf_energy_checks (
     input  wire [@stage_bits@-1:0] stage,
-    input  wire [@phase_bits@-1:0] phase,
-    output wire [4*@check_bits@-1:0] checks,
-    output wire [@next_bits@-1:0] next,
-    output wire [@bits@-1:0] least_rank, most_rank,
-    output wire [3*@bits@-1:0] bases,
-    output wire [@phase_bits@-1:0] last_phase
+    output wire [4*@check_bits@-1:0] checks
 );
-    function [@lookup_bits@-1:0] lookup(input [@stage_bits@-1:0] index);
+    function [4*@check_bits@-1:0] lookup(input [@stage_bits@-1:0] index);
         case (index)
-@rules@
+@checks@
         endcase
     endfunction
 
-    wire [@phases_bits@-1:0] phases;
-    assign {checks, phases, last_phase, next} = lookup(stage);
-    assign {least_rank, most_rank, bases} =
-@phase@;
+    assign checks = lookup(stage);
 endmodule
 
-// The levels, from a rank that has been held.
-module tbf_energy_levels (
-    input  wire [3*@bits@-1:0] bases,
-    input  wire [@bits@-1:0] rank,
-    output wire [3*@bits@-1:0] levels
+// What a check adds to the energy of each of its nodes. Its inputs say whether it is unsatisfied, and whether it was.
+(* keep_hierarchy *)
+module tbf_energy_share (
+    input  wire [4*@check_bits@-1:0] checks,
+    input  wire now, earlier,
+    output wire [@check_bits@-1:0] share
 );
-    wire [@bits@-1:0] low, threshold, high;
-    assign {low, threshold, high} = bases;
-    assign levels = {low + rank, threshold + rank, high + rank};
+    assign share =
+@share@;
 endmodule
 
 // The bias of the node in this column, which has this weight. It is unknown if no class matches.
+(* keep_hierarchy *)
 module tbf_energy_bias #(parameter WEIGHT = @weight@, COLUMN = @column@) (
     input  wire [@stage_bits@-1:0] stage,
-    output wire [@bias_bits@-1:0] bias
+    input  wire [@memory_bits@-1:0] memory,
+    input  wire flipped,
+    output wire [@bits@-1:0] bias
 );
     // A class's list, with the stage's offset added, and what its checks leave out.
     function [@bias_bits@-1:0] raised(input [@bias_bits@-1:0] list, input integer by);
@@ -61,40 +58,20 @@ module tbf_energy_bias #(parameter WEIGHT = @weight@, COLUMN = @column@) (
         endcase
     endfunction
 
-    assign bias = lookup(stage);
-endmodule
-
-// energy >= level, bit by bit: the operator would become a carry chain, which at this width is larger and slower.
-(* keep_hierarchy *)
-module tbf_energy_reaches (
-    input  wire [@bits@-1:0] energy, level,
-    output reg  reaches
-);
-    integer place;
-    always @* begin
-        reaches = 1'b1;
-        for (place = 0; place < @bits@; place = place + 1)
-            if (energy[place] != level[place]) reaches = energy[place];
-    end
-endmodule
-
-// A variable node's energy, and what becomes of the node. Bit i of unsatisfied and of is_new belongs to its check i.
-module tbf_energy_update #(parameter WEIGHT = @weight@) (
-    input  wire [4*@check_bits@-1:0] checks,
-    input  wire [@bias_bits@-1:0] bias,
-    input  wire [@next_bits@-1:0] next,
-    input  wire [3*@bits@-1:0] levels,
-    input  wire received, value,
-    input  wire [@memory_bits@-1:0] memory,
-    input  wire [WEIGHT-1:0] unsatisfied, is_new,
-    output wire [@bits@-1:0] energy,
-    output wire next_value,
-    output wire [@memory_bits@-1:0] next_memory
-);
-    wire flipped = value ^ received;
-    wire [@bits@-1:0] own =
+    wire [@bias_bits@-1:0] biases = lookup(stage);
+    assign bias =
 @own_bias@;
+endmodule
 
+// A node's energy.
+(* keep_hierarchy *)
+module tbf_energy_sum #(parameter WEIGHT = @weight@, COLUMN = @column@) (
+    input  wire [@stage_bits@-1:0] stage,
+    input  wire [@memory_bits@-1:0] memory,
+    input  wire flipped,
+    input  wire [WEIGHT*@check_bits@-1:0] shares,
+    output wire [@bits@-1:0] energy
+);
     function [@bits@-1:0] total(input [@bits@-1:0] first, input [WEIGHT*@check_bits@-1:0] rest);
         integer term;
         begin
@@ -104,28 +81,59 @@ module tbf_energy_update #(parameter WEIGHT = @weight@) (
         end
     endfunction
 
-    wire [WEIGHT*@check_bits@-1:0] shares;
-    genvar i;
-    generate
-        for (i = 0; i < WEIGHT; i = i + 1) begin : check
-            wire now = unsatisfied[i], earlier = unsatisfied[i] ^ is_new[i];
-            assign shares[i*@check_bits@ +: @check_bits@] =
-@share@;
-        end
-    endgenerate
-    assign energy = total(own, shares);
+    wire [@bits@-1:0] bias;
+    tbf_energy_bias #(WEIGHT, COLUMN) own (stage, memory, flipped, bias);
+    assign energy = total(bias, shares);
+endmodule
 
-    // The zone is known last, so it chooses last.
+// The zone of a margin.
+(* keep_hierarchy *)
+module tbf_energy_zone (
+    input  wire [@stage_bits@-1:0] stage,
+    input  wire [@bits@:0] margin,
+    output wire [1:0] zone
+);
+    // The least margins of zones 1 and 3, which are -near and far, without their sign bits.
+    function [2*@bits@-1:0] lookup(input [@stage_bits@-1:0] index);
+        case (index)
+@margins@
+        endcase
+    endfunction
+
+    // number >= bound, bit by bit: the operator would become a carry chain, which the table's constants cannot shorten.
+    function reaches(input [@bits@-1:0] number, bound);
+        integer place;
+        begin
+            reaches = 1'b1;
+            for (place = 0; place < @bits@; place = place + 1)
+                if (number[place] != bound[place]) reaches = number[place];
+        end
+    endfunction
+
+    wire negative;
+    wire [@bits@-1:0] rest, near_margin, far_margin;
+    assign {negative, rest} = margin;
+    assign {near_margin, far_margin} = lookup(stage);
+    assign zone = negative ? {1'b0, reaches(rest, near_margin)} : {1'b1, reaches(rest, far_margin)};
+endmodule
+
+// Each stage's table `next` has the stage's number. Table @stages@ keeps the memory as it is.
+(* keep_hierarchy *)
+module tbf_energy_next (
+    input  wire [@table_bits@-1:0] next_table,
+    input  wire [@memory_bits@-1:0] memory,
+    input  wire [1:0] zone,
+    output wire [@memory_bits@-1:0] next_memory
+);
+    function [@next_bits@-1:0] lookup(input [@table_bits@-1:0] index);
+        case (index)
+@next@
+        endcase
+    endfunction
+
+    wire [@next_bits@-1:0] next = lookup(next_table);
     wire [4*@memory_bits@-1:0] row =
 @next_row@;
-    wire [@bits@-1:0] low, threshold, high;
-    assign {low, threshold, high} = levels;
-    wire reaches_low, flips, reaches_high;
-    tbf_energy_reaches low_level (energy, low, reaches_low);
-    tbf_energy_reaches middle_level (energy, threshold, flips);
-    tbf_energy_reaches high_level (energy, high, reaches_high);
-    wire odd_zone = flips ? reaches_high : reaches_low;
-    assign next_value = value ^ flips;
     assign next_memory =
 @next_memory@;
 endmodule

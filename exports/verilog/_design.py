@@ -51,6 +51,7 @@ class ParallelFamily(NamedTuple):
     node_modules: Callable[[Cascade], str]  # the update of one node, without a code
     node_logic: Callable[[Cascade, Code, str], NodeLogic]  # the string is a node's received bit, with {} for its index
     start_memory: Callable[[Stage], int]
+    sees_only_flips: bool  # whether its rules see of a node's value only if it differs from the received bit
 
 
 class CoreFamily(NamedTuple):

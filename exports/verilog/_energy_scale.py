@@ -1,8 +1,9 @@
 """The numbers in which Verilog counts energies.
 
-Each stage adds an offset of its own, so that no energy or level is negative. The offsets also line the stages up: in
-all, the threshold starts to follow the frame's greatest energy from the same number, the origin. So they share the
-fewest OR trees. By how much the greatest energy exceeds the origin is its rank.
+Each stage adds an offset of its own, so that no energy is negative, nor any level: the threshold, or another bound of
+the zones. The offsets also line the stages up: in all, the threshold starts to follow the frame's greatest energy from
+the same number, the origin. So they share the fewest OR trees. By how much the greatest energy exceeds the origin is
+its rank.
 """
 
 import math
@@ -17,60 +18,55 @@ from ...decoding.energy._rule import EnergyRule
 from ._text import bits_for
 
 RANKS_A_GROUP = 4  # they differ in an energy's two lowest bits only
-_BYTE_OFFSET = 256  # it leaves the lowest byte as it is
-
-
-class Phase(NamedTuple):
-    """For one slack: each level is its base plus the rank, held from the least to the most."""
-
-    least_rank: int
-    most_rank: int
-    low_base: int
-    threshold_base: int
-    high_base: int
+BYTE_OFFSET = 256  # it leaves the lowest byte as it is
 
 
 @dataclass(frozen=True)
 class Scale:
     bits: int
+    check_bits: int  # of a check's share, which counts from the least of `checks`
     origin: int
     ranks: int  # above 0, that can move some stage's threshold
     offsets: dict[int, int]  # by stage
 
-    def phase(self, stage: int, rule: EnergyRule, slack: int) -> Phase:
+    def thresholds(self, stage: int, rule: EnergyRule, slack: int) -> list[int]:
+        """For each rank, from 0."""
         offset = self.offsets[stage]
-        at_origin = self.origin - offset
-        least_rank = _held(rule.lowest + slack - at_origin, 0, self.ranks)
-        most_rank = _held(rule.highest + slack - at_origin, least_rank, self.ranks)
-        base = _threshold(rule, at_origin + least_rank, slack) + offset - least_rank
-        return Phase(least_rank, most_rank, base - rule.near, base, base + rule.far)
+        return [_threshold(rule, self.origin + rank - offset, slack) + offset for rank in range(self.ranks + 1)]
 
 
 def byte_scale(rules: Mapping[int, EnergyRule]) -> Scale:
     """For any code: an energy is a signed byte, and one more bit holds any level."""
     return Scale(
-        bits=bits_for(2 * _BYTE_OFFSET),
-        origin=LEAST + _BYTE_OFFSET,
+        bits=bits_for(2 * BYTE_OFFSET),
+        check_bits=_check_bits(rules),
+        origin=LEAST + BYTE_OFFSET,
         ranks=GREATEST - LEAST,
-        offsets=dict.fromkeys(rules, _BYTE_OFFSET),
+        offsets=dict.fromkeys(rules, BYTE_OFFSET),
     )
 
 
 def scale_on(code: Code, rules: Mapping[int, EnergyRule]) -> Scale:
     """Just wide enough for the energies that this code allows, and their levels."""
-    spans = {stage: _span(rule, *energy_range(code, rule)) for stage, rule in rules.items()}
+    spans = {stage: _span(code, rule) for stage, rule in rules.items()}
     origin = max(span.first_deciding - span.least for span in spans.values())
     ranks = max(span.last_deciding - span.first_deciding for span in spans.values())
     if ranks:  # the first and the last must each begin a group
         origin = _whole_groups(origin + 1) - 1
         ranks = _whole_groups(ranks - 1) + 1
     above_origin = max(span.greatest - span.first_deciding for span in spans.values())
+    bits, check_bits = bits_for(origin + max(above_origin, ranks) + 1), _check_bits(rules)
     return Scale(
-        bits=bits_for(origin + max(above_origin, ranks) + 1),
+        bits=max(bits, check_bits + 1),  # Verilog-2001 cannot widen a share by no bits
+        check_bits=check_bits,
         origin=origin,
         ranks=ranks,
         offsets={stage: origin - span.first_deciding for stage, span in spans.items()},
     )
+
+
+def _check_bits(rules: Mapping[int, EnergyRule]) -> int:
+    return max(bits_for(max(rule.checks) - min(rule.checks) + 1) for rule in rules.values())
 
 
 class _Span(NamedTuple):
@@ -82,11 +78,20 @@ class _Span(NamedTuple):
     greatest: int
 
 
-def _span(rule: EnergyRule, least_energy: int, greatest_energy: int) -> _Span:
+def least_greatest_energy(code: Code, rule: EnergyRule) -> int:
+    """A frame is decoded only while a check is unsatisfied. That raises some node's energy, if the check has nodes."""
+    least_energy, _ = energy_range(code, rule)
+    _, _, *unsatisfied = rule.checks
+    return least_energy + (min(unsatisfied) - min(rule.checks) if code.row_weights[0] else 0)
+
+
+def _span(code: Code, rule: EnergyRule) -> _Span:
+    least_energy, greatest_energy = energy_range(code, rule)
+    least_greatest = least_greatest_energy(code, rule)
     least = min(least_energy, _threshold(rule, least_energy, max(rule.slack)) - rule.near)
     greatest = max(greatest_energy, _threshold(rule, greatest_energy, min(rule.slack)) + rule.far)
-    first = _held(rule.lowest + min(rule.slack), least_energy, greatest_energy)
-    last = first if rule.local else _held(rule.highest + max(rule.slack), least_energy, greatest_energy)
+    first = _held(rule.lowest + min(rule.slack), least_greatest, greatest_energy)
+    last = first if rule.local else _held(rule.highest + max(rule.slack), least_greatest, greatest_energy)
     return _Span(least, first, last, greatest)
 
 

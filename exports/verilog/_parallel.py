@@ -11,6 +11,7 @@ from .._vectors import FORMAT
 from ._design import Design, Figures, NodeLogic, ParallelFamily
 from ._text import cascade_sizes, case_lines, indented
 
+_TOP, _INNER = "tbf_decoder", "tbf_syndrome_decoder"
 _LONG_CODE = 500  # bits; at over 100 LUTs a bit, an energy decoder then outgrows a mid-sized FPGA
 _FRAME_CLOCKS = 2  # one takes the word, and one raises `done`
 
@@ -32,33 +33,59 @@ def parallel_design(
             f"{code.n:,}",
         )
     sizes = cascade_sizes(cascade)
-    names = {"given": "syndrome", "found": "correction"} if syndromes else {"given": "received", "found": "decoded"}
-    ports = {"n": code.n, "length": given_bits, **names}
-    received = "1'b0" if syndromes else "held[{}]"
+    by_syndrome = syndromes or all(family.sees_only_flips for family in families.values())
+    is_wrapped = by_syndrome and not syndromes
+    received = "1'b0" if by_syndrome else "held[{}]"
     logic = {kind: family.node_logic(cascade, code, received) for kind, family in families.items()}
-    top = fill(
+    decoder = fill(
         "decoder.v",
         **sizes,
-        **ports,
+        **_ports(code, by_syndrome),
         **_stage_settings(cascade, families),
-        **_graph(code, syndromes, logic),
+        **_graph(code, by_syndrome, logic),
+        role="Within the top module" if is_wrapped else "The top module",
+        module=_INNER if is_wrapped else _TOP,
         name=in_comment(code.name),
-        word=f"{code.n}'d0" if syndromes else "start || STAGES == 1 ? received : held",
+        word=f"{code.n}'d0" if by_syndrome else "start || STAGES == 1 ? received : held",
         rules="\n".join([*_kind_flags(cascade, logic), *(part.shared for part in logic.values())]),
     )
-    modules = [_title(cascade), *(part.modules for part in logic.values()), _variable_module(cascade, code, logic), top]
+    modules = [_title(cascade), *(part.modules for part in logic.values()), _variable_module(cascade, code, logic)]
+    modules += [decoder, _word_decoder(cascade, code)] if is_wrapped else [decoder]
     figures = Figures(
-        module="tbf_decoder",
+        module=_TOP,
         bits=code.n,
         block=code.n,
         node_bits=code.n * (1 + sizes["memory_bits"]),
         check_bits=code.m,
-        buffer_bits=given_bits,
+        buffer_bits=given_bits + (code.m if is_wrapped else 0),
         iteration_clocks=1,
         frame_clocks=_FRAME_CLOCKS,
     )
-    bench = fill("testbench.v", **sizes, **ports, vector_file=vector_file, format=FORMAT)
+    bench = fill("testbench.v", **sizes, **_ports(code, syndromes), vector_file=vector_file, format=FORMAT)
     return Design("\n".join(modules), bench, figures)
+
+
+def _ports(code: Code, syndromes: bool) -> dict[str, object]:
+    if syndromes:
+        return {"n": code.n, "length": code.m, "given": "syndrome", "found": "correction"}
+    return {"n": code.n, "length": code.n, "given": "received", "found": "decoded"}
+
+
+def _word_decoder(cascade: Cascade, code: Code) -> str:
+    """The top module around a decoder of syndromes."""
+    parities = [
+        f"assign syndrome[{check}] = {_parity([f'received[{variable}]' for variable in row])};"
+        for check, row in enumerate(_rows_of(code))
+    ]
+    return fill(
+        "word_decoder.v",
+        **cascade_sizes(cascade),
+        n=code.n,
+        m=code.m,
+        name=in_comment(code.name),
+        inner=_INNER,
+        parities=indented(parities),
+    )
 
 
 def _title(cascade: Cascade) -> str:
@@ -106,24 +133,35 @@ def _variable_module(cascade: Cascade, code: Code, logic: Mapping[str, NodeLogic
 
 def _graph(code: Code, syndromes: bool, logic: Mapping[str, NodeLogic]) -> dict[str, str]:
     """The wires and instances of the checks and the variable nodes."""
-    rows: list[list[str]] = [[f"held[{check}]"] * syndromes for check in range(code.m)]
+    rows = [[f"held[{check}]"] * syndromes + [f"v{v}" for v in row] for check, row in enumerate(_rows_of(code))]
     flags, variables = [f"is_{kind}" for kind in _later_kinds(logic)], []
     for variable, checks in enumerate(columns_of(code)):
-        for check in checks:
-            rows[check].append(f"v{variable}")
         connections = [*flags, *(part.connections[variable] for part in logic.values())]
         variables.append(_variable(variable, checks, ", ".join(connections)))
     return {
         "values": listed(f"v{variable}" for variable in reversed(range(code.n))),
         "unsatisfied": listed(f"u{check}" for check in range(code.m)),
         "is_new": listed(f"n{check}" for check in range(code.m)),
-        "checks": "\n".join(_check(check, row or ["1'b0"]) for check, row in enumerate(rows)),
+        "checks": "\n".join(_check(check, row) for check, row in enumerate(rows)),
         "variables": "\n".join(variables),
     }
 
 
+def _rows_of(code: Code) -> list[list[int]]:
+    """The variable nodes of each check."""
+    rows: list[list[int]] = [[] for _ in range(code.m)]
+    for variable, checks in enumerate(columns_of(code)):
+        for check in checks:
+            rows[check].append(variable)
+    return rows
+
+
+def _parity(bits: list[str]) -> str:
+    return "^{" + ", ".join(bits or ["1'b0"]) + "}"
+
+
 def _check(index: int, values: list[str]) -> str:
-    return f"    tbf_check check{index} (clk, first, start_new, ^{{{', '.join(values)}}}, u{index}, n{index});"
+    return f"    tbf_check check{index} (clk, first, start_new, {_parity(values)}, u{index}, n{index});"
 
 
 def _variable(index: int, checks: list[int], connections: str) -> str:

@@ -35,7 +35,7 @@ def _start_memory(stage: Stage) -> int:
     return int(stage.start_variables == "weak")
 
 
-TABLE = ParallelFamily(_node_modules, _node_logic, _start_memory)
+TABLE = ParallelFamily(_node_modules, _node_logic, _start_memory, sees_only_flips=False)
 
 
 def _sizes(cascade: Cascade) -> dict[str, int]:

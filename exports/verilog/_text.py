@@ -37,6 +37,11 @@ def signed(value: int, bits: int) -> str:
     return f"{'-' * (value < 0)}{bits}'sd{abs(value)}"
 
 
+def unsigned(values: Iterable[int], bits: int) -> str:
+    """A concatenation of literals."""
+    return "{" + ", ".join(f"{bits}'d{value}" for value in values) + "}"
+
+
 def select(name: str, count: int, width: int, index_bits: Sequence[str], margin: int = 8) -> str:
     """One of the `count` items of a vector, from the left, by the bits of its index, highest first."""
 

@@ -48,7 +48,7 @@ def test_cascades_on_an_irregular_code(run, tmp_path, sizes, options):
     rules = [random_energy_rule(rng, size, SELECTORS[index:], **options) for index, size in enumerate(sizes)]
     cascade = Cascade([Stage(rule, 20 // len(sizes)) for rule in rules], NAMES)
     check(run, tmp_path, rng, irregular_code(rng), cascade)
-    assert ("held_rank(" not in (tmp_path / "d.v").read_text()) == options.get("local", False)
+    assert ("tbf_energy_marks" not in (tmp_path / "d.v").read_text()) == options.get("local", False)
 
 
 @pytest.mark.parametrize(("order", "symmetric"), [("TETLT", True), ("ETE", False)])
@@ -61,6 +61,20 @@ def test_mixed_cascades(run, tmp_path, order, symmetric):
         for index, kind in enumerate(order)
     ]
     check(run, tmp_path, rng, random_code(rng, 11, 8, 3), Cascade(stages))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_cascades_of_short_stages_on_words_and_syndromes(run, tmp_path, seed):
+    """Stages change every few clocks, where what a node keeps of the clock before must not count."""
+    rng = np.random.default_rng(seed)
+    code = random_code(rng, 40, 24, 3) if seed % 3 == 0 else irregular_code(rng)
+    stages = []
+    for _ in range(1 + seed % 8):
+        options = {"scale": int(rng.integers(1, 4)), "shift": int(rng.integers(-30, 30)), "local": rng.random() < 0.25}
+        stages.append(Stage(random_energy_rule(rng, int(rng.integers(1, 9)), **options), int(rng.integers(1, 5))))
+    export(Cascade(stages), "verilog", tmp_path / "d.v", code=code, vectors=15, syndromes=seed % 2 == 1)
+    assert simulate(run).stdout == "PASS: 15 words\n"
+    assert run("verilator", "--lint-only", "d.v").stderr == ""
 
 
 @pytest.mark.parametrize(("lowest", "highest", "step"), [(-128, 127, 127), (127, 127, 1), (-128, -128, 127)])
@@ -83,6 +97,14 @@ def test_the_vectors_of_an_irregular_code_are_noisy_codewords(run, tmp_path):
     assert "1" in received
     assert not (code.matrix() @ np.array(list(received), int) % 2).any()
     assert simulate(run).stdout == "PASS: 5 words\n"
+
+
+def test_every_node_of_a_longer_code_reaches_the_roots_of_the_or_trees(run, tmp_path):
+    *_, vectors = export("tanner-t6-energy", "verilog", tmp_path / "d.v", code="tanner155", vectors=20)
+    assert "5" in {line.split()[-1] for line in vectors.read_text().splitlines()[1:]}  # the last stage
+    assert simulate(run).stdout == "PASS: 20 words\n"
+    inputs = re.findall(r"tbf_energy_marks gate\d+ \(e(\d+), e(\d+),", (tmp_path / "d.v").read_text())
+    assert {int(node) for pair in inputs for node in pair} == set(range(155))
 
 
 def test_the_node_without_a_code_follows_the_reference(run, tmp_path):
