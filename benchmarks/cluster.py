@@ -86,6 +86,7 @@ class Recorder:
         self.workers = workers
         self.events = []
         self.task_seconds = {}
+        self.work_seconds = 0.0  # their sum
         self.uncounted = time.thread_time()
         self._task = 0  # the one that is running
         self._compile_seconds = {}
@@ -110,6 +111,7 @@ class Recorder:
         result = function(*shared, task)
         seconds = time.thread_time() - began
         self.task_seconds[number] += seconds
+        self.work_seconds += self.task_seconds[number]
         self.uncounted += seconds
         self._note("take", result, number)
         return result
@@ -121,7 +123,7 @@ class Recorder:
 
     def seconds_alone(self):
         """On one core, without Ray."""
-        return time.thread_time() - self.uncounted + sum(self.task_seconds.values())
+        return time.thread_time() - self.uncounted + self.work_seconds
 
     def seconds_on(self, cores, ray):
         clock, driver_seconds, free, ends = 0.0, 0.0, [0.0] * cores, {}
@@ -174,7 +176,7 @@ def search(recorder, flags, after_round):
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         stack.enter_context(mock.patch.object(_run, "open_executor", return_value=nullcontext(recorder)))
         stack.enter_context(mock.patch.object(RunLog, "record", recording))
-        stack.enter_context(mock.patch.object(RunLog, "_clock", side_effect=recorder.seconds_alone))
+        stack.enter_context(mock.patch.object(RunLog, "_clock", recorder.seconds_alone))
         for patch in recorder.compiling_on_each_core():
             stack.enter_context(patch)
         _run.run_plan(job, folder, closing=False)

@@ -33,6 +33,7 @@ from .spaces._space import RuleSpace
 _GENERATIONS = 24  # of an epoch, if its batches are then large enough
 _SMALLEST_BATCH = 64  # it must fill the vector lanes
 _KNOWN_PARENTS = 0.25  # the most of its evaluations that an island spends on rules of earlier rounds
+_FEWEST_MEMBERS = 2  # of an epoch
 _EMIGRANTS = 8  # that a population passes on to later rounds
 _MIGRANTS = 500  # kept in all
 
@@ -154,7 +155,9 @@ class Population:
         key = stream(self.goal.key, "epoch", number)
         job = self._job
         anneal = bool(job.alphas)  # a guarantee's last patterns yield to other rules, not to more precise ones
-        return Epoch(self.goal, job.proposer, job.population, parents, seeds, scored, evaluations, key, anneal)
+        # An epoch races no rule until it has all its members. So it has only its share of them, or its parents.
+        members = min(max(math.ceil(job.population / islands), len(parents), _FEWEST_MEMBERS), job.population)
+        return Epoch(self.goal, job.proposer, members, parents, seeds, scored, evaluations, key, anneal)
 
     def merge(self, result: Result) -> None:
         """Take in what an epoch returned."""

@@ -15,7 +15,7 @@ from .selection._pool import Pool
 from .spaces._space import RuleSpace
 
 _FIRST_FRAMES = 8  # enough to drop a rule that does not decode at all
-_FEWEST_DECODINGS = 256  # in a step, to fill the vector lanes; so a few rules start with more frames
+_FEWEST_DECODINGS = 512  # in a step, to fill the widest vector; so a few rules meet more frames at a time
 _GROWTH = 3  # of the frames met, from one step to the next; each step costs a call of the kernel
 _DOUBT = 0.9  # standard errors by which a rule must trail the cutoff to be dropped
 
@@ -35,7 +35,7 @@ class Race:
         costs, nothing = np.empty((len(alive), len(pool)), np.float32), np.zeros(len(pool), np.float32)
         done = 0
         while len(alive) and done < len(pool):
-            end = max(_FIRST_FRAMES, _FEWEST_DECODINGS // len(losses), done * _GROWTH)
+            end = max(_FIRST_FRAMES, done * _GROWTH, done + _FEWEST_DECODINGS // len(alive))
             if leader is None or _GROWTH * end > 2 * len(pool):  # little would be left to save
                 end = len(pool)
             ends = self.space.ends(self.code, batch.genomes[alive], self.limit, pool.frames.between(done, end))

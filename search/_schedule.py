@@ -158,11 +158,13 @@ def seed_share(round: int) -> float:
 
 
 def round_size(job: Job, state: State, islands: int = 1) -> float:
+    """After the first stage, a head start lasts only until the rounds of a few islands would have caught up."""
     head_start = 1 if job.round else min(math.sqrt(islands / _populations(job, islands)), _LARGEST_HEAD_START)
     if not state.frozen:
         return _grown(head_start * _FIRST_SIZE, state.round, _LARGEST_FIRST_SIZE)
     passes = state.revisits / job.stages
-    return _grown(head_start, passes, _LARGEST_LATER_SIZE if job.alphas else _LARGEST_GUARANTEE_SIZE)
+    largest = _LARGEST_LATER_SIZE if job.alphas else _LARGEST_GUARANTEE_SIZE
+    return max(min(head_start, largest), _grown(1, passes, largest))
 
 
 def uses_strategy(space: RuleSpace, proposer: str) -> bool:

@@ -14,7 +14,7 @@ from ...core._errors import InputError
 from ...executors._executor import Executor, Result
 from ..spaces._space import RuleSpace
 from ._elite import Elite
-from ._proposer import Proposer
+from ._proposer import Proposer, keys_of
 
 BATCHES_IN_FLIGHT = 4  # for a proposer in the driver, so that the workers score while it proposes
 DRIVER_GENERATIONS = 14  # of its round; a generation is all batches in flight
@@ -86,9 +86,9 @@ class Breeding:
         self._inherited = 0
         genomes, losses = getattr(proposer, "earlier", np.zeros((2, 0)))
         if len(genomes):
-            self._add(_keys(genomes), losses if losses.shape[1] > 1 else losses[:, 0])
+            self._add(keys_of(genomes), losses if losses.shape[1] > 1 else losses[:, 0])
         if scored:
-            self._add(_keys(scored.genomes), scored.losses)
+            self._add(keys_of(scored.genomes), scored.losses)
             self._leader_loss, self._leader_costs = float(scored.losses[0]), scored.leader_costs
             self._inherited = len(self.losses)
 
@@ -108,7 +108,7 @@ class Breeding:
                 # Until there is a cutoff every rule is scored in full, so those batches are small.
                 size = batch_size if self.elite.cutoff < math.inf else min(batch_size, self._population)
                 genomes = _checked(self._proposer.ask(int(min(size, wanted - len(seen)))), self._space, size)
-                keys = _keys(genomes)
+                keys = keys_of(genomes)
                 new = [key for key in dict.fromkeys(keys) if key not in seen]
                 seen.update(new)
                 repeats = 0 if new else repeats + len(keys)
@@ -137,10 +137,6 @@ class Breeding:
     def _add(self, keys: list[bytes], losses: Array) -> None:
         self.losses.update(zip(keys, losses.tolist(), strict=True))
         self.elite.add(self.genomes(keys), losses if losses.ndim == 1 else losses[:, 0])
-
-
-def _keys(genomes: Array) -> list[bytes]:
-    return list(np.ascontiguousarray(genomes).view(f"V{genomes.shape[1]}").ravel().tolist())
 
 
 def _checked(proposed: ArrayLike, space: RuleSpace, count: int) -> Array:

@@ -37,6 +37,11 @@ Metrics = Mapping[str, Literal["minimize", "maximize"]]  # the columns of a Pare
 ProposerFactory = Callable[[Round], Proposer]
 
 
+def keys_of(genomes: Array) -> list[bytes]:
+    """Each genome's bytes."""
+    return list(np.ascontiguousarray(genomes).view(f"V{genomes.shape[1]}").ravel().tolist())
+
+
 class RandomSearch:
     """The parents, then uniform genomes."""
 

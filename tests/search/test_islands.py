@@ -1,11 +1,13 @@
 """Many islands on shared populations."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from tbfsearch import load_decoder
 from tbfsearch.search import _schedule
-from tbfsearch.search._island import Population
+from tbfsearch.search._island import Goal, Population
 from tbfsearch.search._run import run_plan
 from tbfsearch.search._schedule import DEFAULT_ISLANDS, island_count, plan_round, round_size
 from tbfsearch.search.jobs._job import load_job
@@ -58,6 +60,22 @@ def test_only_a_budget_in_time_lets_the_workers_choose_the_islands():
     assert [island_count(counted, workers, size=10) for workers in (1, 256)] == [4, 4]
     assert [island_count(timed, workers, size=10) for workers in (1, 256)] == [1, 256]
     assert island_count(timed, 256, size=1) == 128
+
+
+@pytest.mark.parametrize(("islands", "members"), [(1, 24), (2, 12), (32, 3)])
+def test_a_first_epoch_has_its_share_of_the_members_or_its_parents(islands, members):
+    job = load_job(JOB, "tanner155", {})
+    known = job.space.seeds(np.random.default_rng(0), 64)
+    population = Population(Goal(stage=0, limit=10, pool_size=50, key=0), job, known, seed_share=0)
+    assert population.next_epoch(30, islands, epochs=4).population_size == members
+
+
+def test_the_later_rounds_of_many_islands_grow_only_once_those_of_few_have_caught_up():
+    job = load_job(JOB, "tanner155", {})
+    frozen = replace(State.starting_from(job.space.published()[:1], np.array([10])), frozen=True)
+    states = [replace(frozen, revisits=passes * job.stages) for passes in (0, 2, 4)]
+    assert [round_size(job, state, 4) for state in states] == pytest.approx([1, 1.5**2, 1.5**4])
+    assert [round_size(job, state, 128) for state in states] == pytest.approx([4, 4, 1.5**4])
 
 
 def test_islands_that_share_a_population_start_with_larger_rounds():

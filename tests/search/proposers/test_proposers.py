@@ -6,6 +6,7 @@ from tbfsearch.executors._threads import Threads
 from tbfsearch.search.proposers._breed import Breeding, scoring_here, scoring_on
 from tbfsearch.search.proposers._choice import ProposerChoice
 from tbfsearch.search.proposers._elite import Elite
+from tbfsearch.search.proposers._evolution import Evolution
 from tbfsearch.search.spaces._energy import energy_space
 from tbfsearch.search.spaces._table import table_space
 
@@ -32,6 +33,19 @@ def bred(name, space, folder, evaluations, scoring=scoring_here):
 def test_a_proposer_breeds_from_its_parents(name, space, tmp_path):
     """Random search gives the best parent, since no uniform genome comes near."""
     assert bred(name, space, tmp_path, 200).elite.losses[0] < bred("random", space, tmp_path, 200).elite.losses[0]
+
+
+@pytest.mark.parametrize("space", SPACES.values(), ids=SPACES)
+def test_evolution_fills_a_batch_with_genomes_that_it_has_not_been_told_of(space):
+    rng = np.random.default_rng(0)
+    evolution = Evolution(
+        Round(space=space, rng=rng, parents=space.seeds(rng, 2), focus=np.ones(len(space.allowed))), 2
+    )
+    asked = []
+    for _ in range(6):
+        asked.append(evolution.ask(30))
+        evolution.tell(asked[-1], np.full(len(asked[-1]), len(asked), float))  # so the parents stay the best
+    assert len(np.unique(np.concatenate(asked), axis=0)) == 2 + 5 * 30
 
 
 def test_the_number_of_tasks_in_a_batch_changes_nothing(tmp_path):
