@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 from .. import __version__
 from ..codes._code import Code, graph_of
+from ..core._arrays import Array
 from ..decoding._base_rule import BaseRule
 from ..decoding._cascade import Cascade
 
@@ -38,8 +39,17 @@ def stages_of(cascade: Cascade, rule_type: type[R]) -> dict[int, R]:
 def columns_of(code: Code) -> list[list[int]]:
     """The checks of each variable node."""
     graph = graph_of(code)
-    checks = graph.checks.tolist()
-    return [checks[first:stop] for first, stop in pairwise(graph.column_start.tolist())]
+    return _split(graph.checks, graph.column_start)
+
+
+def rows_of(code: Code) -> list[list[int]]:
+    """The variable nodes of each check."""
+    graph = graph_of(code)
+    return _split(graph.row_variables, graph.row_start)
+
+
+def _split(neighbours: Array, starts: Array) -> list[list[int]]:
+    return [neighbours[first:stop].tolist() for first, stop in pairwise(starts.tolist())]
 
 
 def listed(items: Iterable[object], indent: int = 8) -> str:

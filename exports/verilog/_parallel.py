@@ -6,7 +6,7 @@ from ... import __version__
 from ...codes._code import Code
 from ...core._errors import NOTES
 from ...decoding._cascade import Cascade
-from .._source import columns_of, fill, in_comment, listed
+from .._source import columns_of, fill, in_comment, listed, rows_of
 from .._vectors import FORMAT
 from ._design import Design, Figures, NodeLogic, ParallelFamily
 from ._text import cascade_sizes, case_lines, indented
@@ -75,7 +75,7 @@ def _word_decoder(cascade: Cascade, code: Code) -> str:
     """The top module around a decoder of syndromes."""
     parities = [
         f"assign syndrome[{check}] = {_parity([f'received[{variable}]' for variable in row])};"
-        for check, row in enumerate(_rows_of(code))
+        for check, row in enumerate(rows_of(code))
     ]
     return fill(
         "word_decoder.v",
@@ -133,7 +133,7 @@ def _variable_module(cascade: Cascade, code: Code, logic: Mapping[str, NodeLogic
 
 def _graph(code: Code, syndromes: bool, logic: Mapping[str, NodeLogic]) -> dict[str, str]:
     """The wires and instances of the checks and the variable nodes."""
-    rows = [[f"held[{check}]"] * syndromes + [f"v{v}" for v in row] for check, row in enumerate(_rows_of(code))]
+    rows = [[f"held[{check}]"] * syndromes + [f"v{v}" for v in row] for check, row in enumerate(rows_of(code))]
     flags, variables = [f"is_{kind}" for kind in _later_kinds(logic)], []
     for variable, checks in enumerate(columns_of(code)):
         connections = [*flags, *(part.connections[variable] for part in logic.values())]
@@ -145,15 +145,6 @@ def _graph(code: Code, syndromes: bool, logic: Mapping[str, NodeLogic]) -> dict[
         "checks": "\n".join(_check(check, row) for check, row in enumerate(rows)),
         "variables": "\n".join(variables),
     }
-
-
-def _rows_of(code: Code) -> list[list[int]]:
-    """The variable nodes of each check."""
-    rows: list[list[int]] = [[] for _ in range(code.m)]
-    for variable, checks in enumerate(columns_of(code)):
-        for check in checks:
-            rows[check].append(variable)
-    return rows
 
 
 def _parity(bits: list[str]) -> str:

@@ -42,7 +42,7 @@ def unsigned(values: Iterable[int], bits: int) -> str:
     return "{" + ", ".join(f"{bits}'d{value}" for value in values) + "}"
 
 
-def select(name: str, count: int, width: int, index_bits: Sequence[str], margin: int = 8) -> str:
+def select(name: str, count: int, width: int, index_bits: Sequence[str]) -> str:
     """One of the `count` items of a vector, from the left, by the bits of its index, highest first."""
 
     def choose(first: int, bits: Sequence[str]) -> list[str]:
@@ -59,7 +59,7 @@ def select(name: str, count: int, width: int, index_bits: Sequence[str], margin:
             lines += [f"{sign} {head}", *(f"  {line}" for line in rest)]
         return lines
 
-    return "\n".join(" " * margin + line for line in choose(0, index_bits))
+    return indented(choose(0, index_bits), 2)
 
 
 def bits_of(name: str, count: int) -> list[str]:
