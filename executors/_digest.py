@@ -56,18 +56,24 @@ def _feeder(kind: type) -> Callable[[_Update, Any], None]:
     if issubclass(kind, float | np.floating):
         return lambda update, value: update(b"f%s;" % float(value).hex().encode())
     if issubclass(kind, str):
-        return lambda update, value: update(b"s" + _sized(value.encode(errors="surrogatepass")))
+        return lambda update, value: update(_text(value))
     if issubclass(kind, bytes):
         return lambda update, value: update(_sized(value))
     if issubclass(kind, tuple | list):
         return _feed_items
     if issubclass(kind, np.ndarray | np.generic):
         return _feed_array
+    if dataclasses.is_dataclass(kind):
+        return _dataclass_feeder(kind)
     return _feed_parts
 
 
 def _sized(content: bytes) -> bytes:
     return b"b%x;%s" % (len(content), content)
+
+
+def _text(text: str) -> bytes:
+    return b"s" + _sized(text.encode(errors="surrogatepass"))
 
 
 def _feed_items(update: _Update, items: Sequence[object]) -> None:
@@ -84,16 +90,32 @@ def _feed_array(update: _Update, array: Any) -> None:
         update(np.ascontiguousarray(array).reshape(-1).view(np.uint8))
 
 
+def _dataclass_feeder(kind: Any) -> Callable[[_Update, Any], None]:
+    """It feeds the parts "dataclass", the name, and the pairs of a field's name and value.
+
+    Every task of a search is a dataclass, so the bytes that its instances have in common are made only once.
+    """
+    opening = b"ol3;" + _text("dataclass") + _text(_qualified_name(kind))
+    labels = {field: b"l2;" + _text(field.name) for field in dataclasses.fields(kind) if field.compare}
+    additions = {field for field in labels if ADDED_LATER.keys() <= field.metadata.keys()}
+
+    def feed(update: _Update, value: object) -> None:
+        unused = {field for field in additions if digest(getattr(value, field.name)) == digest(field.default)}
+        update(opening + b"l%x;" % (len(labels) - len(unused)))
+        for field, label in labels.items():
+            if field not in unused:
+                update(label)
+                _feed(update, getattr(value, field.name))
+
+    return feed
+
+
 def _feed_parts(update: _Update, value: object) -> None:
     update(b"o")
     _feed_items(update, _parts(value))
 
 
 def _parts(value: object) -> tuple[object, ...]:
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        fields = [(field, getattr(value, field.name)) for field in dataclasses.fields(value) if field.compare]
-        counted = [(field.name, held) for field, held in fields if not _is_unused_addition(field, held)]
-        return "dataclass", _qualified_name(type(value)), counted
     if isinstance(value, Mapping):
         return "dict", sorted(value.items(), key=lambda item: digest(item[0]))
     if isinstance(value, set | frozenset):
@@ -109,10 +131,6 @@ def _parts(value: object) -> tuple[object, ...]:
     if callable(value):
         return "callable", _qualified_name(value if hasattr(value, "__qualname__") else type(value))
     raise TypeError(f"a {type(value).__name__} has no stable digest; use plain data, arrays or a dataclass")
-
-
-def _is_unused_addition(field: dataclasses.Field[Any], held: object) -> bool:
-    return ADDED_LATER.keys() <= field.metadata.keys() and digest(held) == digest(field.default)
 
 
 def _qualified_name(named: Any) -> str:
