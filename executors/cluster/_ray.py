@@ -85,7 +85,8 @@ class RayExecutor:
     def _receive(self) -> None:
         for message in self._channel:
             match message:
-                case "result", number, (content, spans):
+                case "result", number, answer:
+                    content, spans = pickle.loads(answer)
                     self._waits.end(_WORKERS)
                     if spans:
                         now = time.monotonic()

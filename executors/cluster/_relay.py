@@ -7,6 +7,7 @@ answers, ("cores", count).
 
 import hashlib
 import os
+import pickle
 import time
 from collections import deque
 from collections.abc import Iterator
@@ -26,7 +27,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from . import _entry
 from ._channel import Channel, Message
 from ._settings import LOCAL, RETRIES
-from ._task import KEPT_ITEMS
+from ._task import KEPT_ITEMS, Item
 
 _OPTIONS: dict[str, Any] = {"num_cpus": 1, "max_retries": RETRIES, "enable_task_events": False}
 _HEARTBEAT_SECONDS = 2
@@ -34,10 +35,21 @@ _INLINE_BYTES = 50_000  # A smaller item costs less to send with each task than 
 
 
 @lru_cache(KEPT_ITEMS)
-def _share(content: bytes) -> tuple[bytes, Any]:
-    """A key for a pickled item, and what a task takes in its place. As an array, a worker gets it without a copy."""
-    stored = content if len(content) < _INLINE_BYTES else ray.put(np.frombuffer(content, np.uint8))
-    return hashlib.sha256(content).digest(), stored
+def _store(content: bytes) -> Any:
+    """As an array, a worker gets it without a copy."""
+    return ray.put(np.frombuffer(content, np.uint8))
+
+
+def _shared_arguments(pickles: list[bytes]) -> list[Any]:
+    """What `run_task` takes after the task. Ray spends time on every argument, so the small items travel as one."""
+    items: list[Item] = []
+    stored = []
+    for content in pickles:
+        is_small = len(content) < _INLINE_BYTES
+        items.append((hashlib.sha256(content).digest(), content if is_small else None))
+        if not is_small:
+            stored.append(_store(content))
+    return [pickle.dumps(items), *stored]
 
 
 def _serve(channel: Channel, events: SimpleQueue[Message], entry: Any, workers: int | None) -> None:
@@ -49,8 +61,7 @@ def _serve(channel: Channel, events: SimpleQueue[Message], entry: Any, workers: 
     while True:
         match events.get():
             case "open", call, pickles:
-                keys, items = zip(*map(_share, pickles), strict=True)
-                calls[call] = [keys, *items]
+                calls[call] = _shared_arguments(pickles)
             case "task", *details:
                 waiting.append(tuple(details))
             case "close", call:

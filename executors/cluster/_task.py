@@ -4,17 +4,17 @@ import pickle
 import socket
 import time
 import traceback
+from collections.abc import Iterator
 from typing import Any
 
 from ...core._errors import InputError
-from .._waits import Span, Waits, counting_compilation
+from .._waits import Waits, counting_compilation
 
 KEPT_ITEMS = 16  # The object store and each worker keep the shared items that were used last.
 _IMPORTS = "a new worker to import what the task uses"
 _items: dict[bytes, Any] = {}
 
-# A task's pickled result or exception, and its waits. Those are timed from the task's end, as nodes' clocks differ.
-Answer = tuple[bytes, list[Span]]
+Item = tuple[bytes, bytes | None]  # its key, and its pickle unless that is in the object store
 
 
 def dumps(item: object) -> bytes:
@@ -28,20 +28,25 @@ def dumps(item: object) -> bytes:
         raise InputError(f"{name}: cannot be sent to Ray's workers: {error}") from None
 
 
-def run_task(task: bytes, keys: tuple[bytes, ...], *pickles: Any) -> Answer:
-    """Run `function(*shared, task)`. `pickles` holds the function, then `shared`."""
+def run_task(task: bytes, items: bytes, *stored: Any) -> bytes:
+    """Run `function(*shared, task)`. `items` is a pickled list of `Item`: the function, then `shared`.
+
+    The answer is a pickled pair, as Ray passes on bytes the fastest: the pickle of the result or exception, and the
+    task's waits. Those are timed from the task's end, as nodes' clocks differ.
+    """
     waits = Waits()
     if not _items:
         waits.begin(_IMPORTS)
     with counting_compilation(waits):
-        outcome = _outcome(task, keys, pickles, waits)
+        outcome = _outcome(task, pickle.loads(items), iter(stored), waits)
     now = time.monotonic()
-    return outcome, [(start - now, end - now) for start, end in waits.spans]
+    spans = [(start - now, end - now) for start, end in waits.spans]
+    return pickle.dumps((outcome, spans))
 
 
-def _outcome(task: bytes, keys: tuple[bytes, ...], pickles: tuple[Any, ...], waits: Waits) -> bytes:
+def _outcome(task: bytes, items: list[Item], stored: Iterator[Any], waits: Waits) -> bytes:
     try:
-        function, *shared = map(_unpack, keys, pickles)
+        function, *shared = [_unpack(key, content or next(stored)) for key, content in items]
         waits.end(_IMPORTS)
         return dumps(function(*shared, _load(task)))
     except (Exception, SystemExit) as error:

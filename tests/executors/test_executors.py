@@ -174,7 +174,8 @@ def test_a_worker_builds_a_shared_item_once(opened):
 def test_a_worker_keeps_only_the_items_that_it_used_last(monkeypatch):
     monkeypatch.setattr(_task, "_items", {})
     for item in range(3 * _task.KEPT_ITEMS):
-        content, _ = _task.run_task(pickle.dumps(1), (b"pow", b"%d" % item), pickle.dumps(pow), pickle.dumps(item))
+        items = [(b"pow", pickle.dumps(pow)), (b"%d" % item, None)]
+        content, _ = pickle.loads(_task.run_task(pickle.dumps(1), pickle.dumps(items), pickle.dumps(item)))
         assert pickle.loads(content) == item
     assert len(_task._items) == _task.KEPT_ITEMS
     assert b"pow" in _task._items
