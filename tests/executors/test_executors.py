@@ -146,6 +146,15 @@ def test_arrays_are_as_writable_as_they_were(executor):
     assert result["value"].flags.writeable
 
 
+def test_small_and_large_shared_items_keep_their_places(executor):
+    def sizes(*arguments):
+        return {"value": np.array([len(argument) for argument in arguments])}
+
+    lengths = [60_000, 0, 70_000, 3, 60_000]
+    (result,) = executor.map(sizes, tuple(bytes(length) for length in lengths), ["task"])
+    assert result["value"].tolist() == [*lengths, 4]
+
+
 def test_a_call_outlives_the_cache_of_shared_items(executor):
     with closing(executor.map(pick, (np.arange(50_000),), itertools.count(), 1)) as long:
         assert values([next(long)]) == [0]
