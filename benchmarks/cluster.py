@@ -259,9 +259,9 @@ def main():
     parser.add_argument("--islands", type=int, default=128)
     parser.add_argument("--cores", type=int, nargs="*", default=[64, 256])
     parser.add_argument("--most-work", type=float, default=6, help="of many cores, over that of the one")
-    parser.add_argument("--task-ms", type=float, default=1.30, help="of the driver's CPU time, for each task")
-    parser.add_argument("--megabyte-ms", type=float, default=5.75, help="the same for each megabyte")
-    parser.add_argument("--latency-ms", type=float, default=3.39, help="that Ray adds to a task")
+    parser.add_argument("--task-ms", type=float, default=1.57, help="of the driver's CPU time, for each task")
+    parser.add_argument("--megabyte-ms", type=float, default=4.87, help="the same for each megabyte")
+    parser.add_argument("--latency-ms", type=float, default=3.91, help="that Ray adds to a task")
     parser.add_argument("--rounds", action="store_true", help="show each round")
     args = parser.parse_args()
 
