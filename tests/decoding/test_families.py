@@ -41,11 +41,13 @@ RANDOM_STAGES = {
     "serial": lambda rng: Stage(random_serial_rule(rng), 4),
     "toy": lambda rng: Stage(ToyRule((3, *rng.integers(2, 4, 2).tolist())), 4),
 }
+RANDOM_RULES_WITH_CLASSES = {"energy": random_energy_rule, "serial": random_serial_rule}
 
 
 def test_every_layer_and_this_test_have_every_family():
     for table in searched.FAMILIES, EXPORTS, verilog.FAMILIES, PICTURES, RULE_CLASSES.values():
         assert set(table) == set(FAMILIES) == set(RANDOM_STAGES) - {"toy"}
+    assert set(RANDOM_RULES_WITH_CLASSES) == {kind for kind, family in FAMILIES.items() if family.class_keys}
 
 
 @pytest.fixture(params=RANDOM_STAGES)
@@ -67,6 +69,24 @@ def ends(code, cascade, words):
 
 def test_the_kernel_equals_the_reference(cascade, words):
     assert set(check_kernel(CODE, cascade, words).stage) == {0, 1}
+
+
+@pytest.mark.parametrize("kind", RANDOM_RULES_WITH_CLASSES)
+@pytest.mark.parametrize("position", [0, 1, 2])
+def test_classes_that_match_no_node_change_nothing(kind, position, words):
+    used = [{"columns": (0, 14)}, {}]
+    unused = 4 * [{"weight": 9}, {"columns": (CODE.n, CODE.n + 5)}]
+    rule = RANDOM_RULES_WITH_CLASSES[kind](np.random.default_rng(4), used + unused)
+    keys = FAMILIES[kind].keys_of(rule)
+    used, unused = keys["classes"][:2], keys["classes"][2:]
+
+    def outcome(classes):
+        stage = Stage(FAMILIES[kind].rule_of(keys | {"classes": classes}), 4)
+        return check_kernel(CODE, Cascade([stage]), words)
+
+    plain, padded = outcome(used), outcome(used[:position] + unused + used[position:])
+    assert (padded.words == plain.words).all()
+    assert (padded.iterations == plain.iterations).all()
 
 
 def test_a_trace_ends_at_the_result(cascade, words):

@@ -209,7 +209,7 @@ def _install_loads(
     first = U(group * packing.group)
     for check in range(len(places.checks)):
         load = 0
-        for node_class in range(len(start_doubts)):
+        for node_class in range(places.members.shape[1]):
             load += places.members[check, node_class] * start_doubts[node_class]
         load = min(load, machine.greatest_load)  # the first inspection then gives the frames up
         for byte in range(machine.check_bytes):

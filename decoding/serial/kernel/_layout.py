@@ -52,7 +52,7 @@ class Places(NamedTuple):
     column_start: Array  # node v's checks are at `edges[column_start[v]:column_start[v + 1]]`
     edges: Array
     logicals: Logicals  # on offsets
-    members: Array  # (m, C) int64: how many nodes of each class a check has
+    members: Array  # int64: how many nodes a check has of each class, up to the last class that has any
 
 
 @dataclass(frozen=True, eq=False)
