@@ -5,15 +5,16 @@ from typing import Any
 
 from ._options import numbers
 
-_NUMBER_FLAGS = ("alpha", "ebn0", "rber", "bounds")
+_NUMBER_FLAGS = ("alpha", "ebn0", "esn0", "rber", "bounds")
 
 
 def add_channel_options(parser: argparse.ArgumentParser, *, required: bool, bounds_help: str) -> None:
-    group = parser.add_argument_group("the channel (one of the first four, with a value for each point)")
+    group = parser.add_argument_group("the channel (one of the first five, with a value for each point)")
     points = group.add_mutually_exclusive_group(required=required)
     several: dict[str, Any] = {"nargs": "+", "action": "extend"}
     points.add_argument("--alpha", type=numbers, metavar="A", help="hard reads: crossover probabilities", **several)
     points.add_argument("--ebn0", type=numbers, metavar="DB", help="Gaussian noise, by Eb/N0 in dB", **several)
+    points.add_argument("--esn0", type=numbers, metavar="DB", help="Gaussian noise, by Es/N0 in dB", **several)
     points.add_argument("--rber", type=numbers, metavar="P", help="Gaussian noise, by raw bit error rate", **several)
     points.add_argument(
         "--channel", metavar="FILE", help="measured: a row for each level, with its right and wrong bits", **several

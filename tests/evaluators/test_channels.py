@@ -24,6 +24,13 @@ def test_eb_n0_uses_the_rank_and_not_the_rows():
     assert channels_of(CODE, rber=channel.alpha)[0].sigma == pytest.approx(channel.sigma)
 
 
+def test_es_n0_leaves_the_rate_out_of_the_noise(caplog):
+    (channel,) = channels_of(CODE, esn0=1)
+    assert channel.sigma**2 == pytest.approx(1 / (2 * 10**0.1))
+    assert channels_of(CODE, ebn0=channel.ebn0)[0].sigma == pytest.approx(channel.sigma)
+    assert "Es/N0 + 3.8415 dB" in caplog.text
+
+
 def test_capacities_are_the_known_ones():
     """Rate 1/2 needs α below 0.110, or Eb/N0 above 0.187 dB."""
     assert BinarySymmetric(0.110028).capacity() == pytest.approx(0.5, abs=1e-5)
