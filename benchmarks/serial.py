@@ -63,7 +63,7 @@ def soft(args):
         print("soft reads: --ethernet names the matrix of IEEE 802.3an")
         return
     code, decoder = tbf.load_code(args.ethernet), decoder_for("ethernet")
-    levels = Gaussian.at_ebn0(4.0, code.k / code.n).draw(code.n, 5000, 1, decoder.bounds)
+    levels = Gaussian.at_ebn0(4.0, code.k / code.n).on(code, decoder.bounds).draw(5000, 1)
     compare("802.3an, 4.0 dB, 8 levels", code, decoder, levels, levels.symbols, ebn0=4.0)
 
 

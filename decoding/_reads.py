@@ -116,9 +116,8 @@ def gaussian_shares(sigma: float, bounds: Sequence[float]) -> Array:
 
 def level_llrs(shares: Array) -> Array:
     """The LLR of each level, as float32, from its (right, wrong) shares. A level that never occurs has the largest."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        llrs = np.log(shares[:, 0]) - np.log(shares[:, 1])
-    return np.asarray(np.clip(np.nan_to_num(llrs, nan=LARGEST_LLR), 0, LARGEST_LLR), np.float32)
+    llrs = [math.log(max(right / wrong, 1)) if wrong else LARGEST_LLR for right, wrong in shares.tolist()]
+    return np.asarray(np.minimum(llrs, LARGEST_LLR), np.float32)
 
 
 def _ones_of(bits: Array) -> Patterns:

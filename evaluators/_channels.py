@@ -12,21 +12,21 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy.special import ndtr, ndtri, rel_entr
 
+from ..codes._code import Code
 from ..core._arrays import Array
 from ..core._errors import InputError
 from ..decoding._decoder import Decoder, check_hard_input, input_bounds
-from ..decoding._patterns import Patterns
-from ..decoding._reads import Frames, Levels, Samples, gaussian_shares, hard_bits, level_llrs
-from ._noise import draw_channel
-from ._soft_noise import draw_samples, draw_symbols
+from ..decoding._reads import gaussian_shares
+from .noise._hard import UniformNoise
+from .noise._interface import Noise
+from .noise._soft import LevelNoise, ReceivedBits, SampleNoise
 
 Bounds = tuple[float, ...]
 
-_CACHED_BITS = 1 << 19  # hard reads are made from so many levels at a time, which stay in the cache
 _NOISIEST = 0.49  # the raw error rate at which `noisier` stops, since σ is infinite at 0.5
 _DIGITS = 12  # σ names random streams and stored results, so it must not depend on a library's last bit
 _QUADRATURE_POINTS = 200  # for the capacity of unquantised samples, which is then right to 1e-6
-_STEPS_TRIED = np.geomspace(0.02, 4, 1000)  # for the top bound, in units of σ; neighbours differ by half a per cent
+_STEPS_TRIED = [0.02 * 200 ** (i / 999) for i in range(1000)]  # for the top bound, in σ; half a per cent apart
 _STEP_DIGITS = 3  # information is flat near its peak, so short bounds lose none of it
 
 
@@ -51,9 +51,8 @@ class BinarySymmetric:
     def check_input(self, decoder: Decoder) -> None:
         check_hard_input(decoder, "--alpha gives hard reads; use --ebn0, --rber or --channel")
 
-    def draw(self, n: int, frames: int, key: int, bounds: Bounds | None = None) -> Patterns:
-        """The heaviest frames come first."""
-        return draw_channel(n, self.alpha, frames, key)
+    def on(self, code: Code, bounds: Bounds | None = None) -> Noise:
+        return UniformNoise(code.n, self.alpha)
 
     def noisier(self, factor: float) -> Self:
         return replace(self, alpha=min(self.alpha * factor, 0.5))
@@ -63,7 +62,7 @@ class BinarySymmetric:
 
 
 class SoftChannel(ABC):
-    """A channel that gives each bit a level of confidence. A frame depends on nothing but its own key."""
+    """A channel that gives each bit a level of confidence."""
 
     soft: ClassVar[bool] = True
 
@@ -84,21 +83,10 @@ class SoftChannel(ABC):
     def label(self) -> str:
         return f"raw error rate {self.alpha:.4g}"
 
-    def draw(self, n: int, frames: int, key: int, bounds: Bounds | None = None) -> Frames:
-        """The frames whose keys are `key`, `key + 1` and so on."""
-        return self.read_keyed(n, np.uint64(key) + np.arange(frames, dtype=np.uint64), bounds)
-
-    def read_keyed(self, n: int, keys: Array, bounds: Bounds | None) -> Frames:
-        """A frame for each key (uint64), in the form that a decoder with these bounds reads."""
-        if bounds != ():
-            return self.draw_keyed(n, keys, bounds)
-        parts = np.array_split(keys, 1 + len(keys) * n // _CACHED_BITS)
-        return Patterns.join([hard_bits(self.draw_keyed(n, part, ())) for part in parts])
-
-    def draw_keyed(self, n: int, keys: Array, bounds: Bounds | None) -> Levels:
-        """`read_keyed` as levels, even if there is only one."""
-        shares = self.shares(bounds)
-        return Levels(draw_symbols(n, keys, shares), level_llrs(shares))
+    def on(self, code: Code, bounds: Bounds | None = None) -> Noise:
+        """Its noise, as a decoder with these bounds reads it."""
+        levels = LevelNoise(code.n, self.shares(bounds))
+        return ReceivedBits(code.n, levels) if bounds == () else levels
 
     def capacity(self, bounds: Bounds | None = None) -> float:
         """The information in one read, in bits."""
@@ -148,10 +136,8 @@ class Gaussian(SoftChannel):
             raise ValueError("exact samples have no levels")
         return gaussian_shares(self.sigma, chosen)
 
-    def read_keyed(self, n: int, keys: Array, bounds: Bounds | None) -> Frames:
-        if self.levels(bounds) is None:
-            return Samples(draw_samples(n, keys, self.sigma), self.sigma)
-        return super().read_keyed(n, keys, bounds)
+    def on(self, code: Code, bounds: Bounds | None = None) -> Noise:
+        return SampleNoise(code.n, self.sigma) if self.levels(bounds) is None else super().on(code, bounds)
 
     def noisier(self, factor: float) -> Self:
         return self if factor == 1 else self.at_rber(_rounded(min(self.alpha * factor, _NOISIEST)), self.bounds)
@@ -238,7 +224,7 @@ def best_bounds(channel: Channel, levels: int) -> Bounds:
         if levels != len(channel.table):
             raise InputError(f"levels: {levels} are asked for, but {channel.name} has {len(channel.table)}")
         return _multiples(1.0, levels)
-    steps = [_rounded(top * channel.sigma / (levels - 1), _STEP_DIGITS) for top in _STEPS_TRIED.tolist()]
+    steps = [_rounded(top * channel.sigma / (levels - 1), _STEP_DIGITS) for top in _STEPS_TRIED]
     return max((_multiples(step, levels) for step in sorted(set(steps))), key=channel.capacity)
 
 

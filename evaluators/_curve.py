@@ -12,12 +12,13 @@ from ..decoding._decoder import (
     Decoder,
     check_decoder,
     for_channel,
+    input_bounds,
     iteration_nanoseconds,
 )
 from ..executors._executor import Executor, Result
 from ..executors._threads import Threads
-from ._channels import Channel, as_channel
-from ._direct import direct_fer, noise_nanoseconds, pilot_frames, whole_batches
+from ._channels import BinarySymmetric, Channel, as_channel
+from ._direct import direct_fer, pilot_frames, whole_batches
 from ._noise import stream
 from ._point import FerPoint
 from ._stratified import Survey
@@ -49,7 +50,7 @@ def measure_curve(
     channels = [as_channel(point) for point in points]
     for channel in channels:
         channel.check_input(decoder)
-    if any(channel.soft for channel in channels):
+    if not isinstance(channels[0], BinarySymmetric):
         quietest = min(channels, key=lambda channel: channel.alpha)
         return measure_on_same_noise(executor, code, decoder, channels, [quietest], seconds, errors, seed, progress)
     alphas = [channel.alpha for channel in channels]
@@ -95,7 +96,7 @@ def measure_curves(
 ) -> list[list[FerPoint]]:
     """`measure_curve` for each (decoder, seconds), as one task each: a brief one's steps are too small to share."""
     # Stored journals know a binary symmetric channel by its α.
-    plain = [channel if channel.soft else channel.alpha for channel in map(as_channel, points)]
+    plain = [each.alpha if isinstance(each, BinarySymmetric) else each for each in map(as_channel, points)]
     curves = []
     for (decoder, _), got in zip(plan, executor.map(_brief_curve, (code, plain, errors, seed), plan), strict=True):
         curves.append([FerPoint(**point) for point in json.loads(got["json"].tobytes())])
@@ -140,7 +141,8 @@ def measure_on_same_noise(
 
 
 def _frame_seconds(code: Code, decoder: Decoder, channel: Channel, point: FerPoint) -> float:
-    return _seconds(code, decoder, 1, point.mean_iterations) + 1e-9 * noise_nanoseconds(code.n, decoder, channel)
+    noise = channel.on(code, input_bounds(decoder))
+    return _seconds(code, decoder, 1, point.mean_iterations) + 1e-9 * noise.nanoseconds
 
 
 def _seconds(code: Code, decoder: Decoder, frames: float, iterations: float) -> float:

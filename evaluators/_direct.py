@@ -1,7 +1,7 @@
 """FER by plain sampling of the channel.
 
-The noise depends on the seed and the channel alone, so all decoders read the same frames. Hard noise is drawn a batch
-at a time, sorted by weight; on a soft channel each frame has its own key.
+The noise depends on the seed and the channel alone, so all decoders read the same frames. The binary symmetric channel
+is drawn a batch at a time, sorted by weight; on any other each frame has its own key.
 """
 
 import math
@@ -15,7 +15,7 @@ from ..core._arrays import Array
 from ..decoding._decoder import Decoder, for_channel, input_bounds
 from ..executors._executor import Executor, Result
 from ._bit_errors import BIT_TALLY_WIDTH, BitErrorCounter, Strata, bit_error_rate
-from ._channels import BinarySymmetric, Channel, Gaussian, Measured, as_channel
+from ._channels import BinarySymmetric, Channel, as_channel
 from ._noise import draw_channel, draw_labels, stream
 from ._point import FerPoint, clopper_pearson, setting_of
 from ._tally import (
@@ -34,12 +34,7 @@ _FIRST_BATCH = 1024
 _LARGEST_BATCH_BITS = 1 << 30
 _PILOT_BITS = 1 << 22  # keeps a slow decoder's first task on a long code near a second
 _LEAST_PILOT = 64  # frames; a kernel decodes so many in the time of one
-_SOFT_BATCH_BYTES = 1 << 24  # stays in the last cache, and in the memory that the allocator reuses
-_LEAST_SOFT_BATCH = 1024  # frames of a byte a bit; with fewer, a kernel's lanes wait long for the last slow frame
 _SMALLEST_TASKS = 64  # make a full one; a shorter task would spend much of its time on its last slow frame
-_SAMPLE_BYTES = 4
-_LEVEL_NANOSECONDS = 0.4  # to draw the level of one bit
-_SAMPLE_NANOSECONDS = 2.0
 _Task = tuple[list[tuple[int, int]], int, int]  # batches, and which of how many parts of them
 
 
@@ -60,7 +55,7 @@ def direct_fer(
     if isinstance(channel, BinarySymmetric):
         results = _hard_results(executor, code, tuned, channel.alpha, frames, seed)
     else:
-        results = _soft_results(executor, code, tuned, channel, frames, seed)
+        results = _keyed_results(executor, code, tuned, channel, frames, seed)
     total, bit_tally = np.zeros(tally_width(decoder), np.int64), np.zeros((1, BIT_TALLY_WIDTH))
     stopped_by = "frames"
     with closing(results):
@@ -79,16 +74,9 @@ def pilot_frames(n: int) -> int:
     return min(_FIRST_BATCH, max(_LEAST_PILOT, _PILOT_BITS // n))
 
 
-def noise_nanoseconds(n: int, decoder: Decoder, channel: Channel) -> float:
-    """The rough cost of drawing one soft frame. Hard noise costs next to nothing."""
-    if not channel.soft:
-        return 0
-    return n * (_LEVEL_NANOSECONDS if channel.levels(input_bounds(decoder)) else _SAMPLE_NANOSECONDS)
-
-
 def whole_batches(n: int, channel: Channel, frames: float) -> int:
     """The fewest frames, at least so many, that are the first frames of every longer run."""
-    if channel.soft:
+    if not isinstance(channel, BinarySymmetric):
         return max(pilot_frames(n), int(frames))
     return next(first + size for first, size in _batches(n, channel.alpha, 2**63) if first + size >= frames)
 
@@ -168,8 +156,8 @@ def _decode_batches(code: Code, decoder: Decoder, alpha: float, seed: int, task:
     return {"tally": total, "bits": counter.tallies()}
 
 
-def _soft_results(
-    executor: Executor, code: Code, decoder: Decoder, channel: Gaussian | Measured, frames: int, seed: int
+def _keyed_results(
+    executor: Executor, code: Code, decoder: Decoder, channel: Channel, frames: int, seed: int
 ) -> Generator[Result, None, None]:
     """A pilot goes alone, and its iterations size the other tasks."""
     shared = code, decoder, channel, seed
@@ -177,30 +165,26 @@ def _soft_results(
     (first,) = executor.map(_decode_range, shared, [range(pilot)])
     yield first
     mean_iterations = first["tally"][ITERATIONS] / pilot
-    most = frames_a_task(code, decoder, mean_iterations, noise_nanoseconds(code.n, decoder, channel))
+    most = frames_a_task(code, decoder, mean_iterations, channel.on(code, input_bounds(decoder)).nanoseconds)
     yield from executor.map(_decode_range, shared, _ranges(pilot, frames, most))
 
 
 def _ranges(done: int, frames: int, most: int) -> Iterator[range]:
-    """The frames of each task. They grow with the run, as hard batches do."""
+    """The frames of each task. They grow with the run, as batches do."""
     while done < frames:
         size = min(max(_FIRST_BATCH, most // _SMALLEST_TASKS, done // 4), most, frames - done)
         yield range(done, done + size)
         done += size
 
 
-def _decode_range(code: Code, decoder: Decoder, channel: Gaussian | Measured, seed: int, task: range) -> Result:
-    bounds = input_bounds(decoder)
+def _decode_range(code: Code, decoder: Decoder, channel: Channel, seed: int, task: range) -> Result:
+    noise = channel.on(code, input_bounds(decoder))
     key = stream("direct", seed, channel.kind, channel.alpha)
-    if bounds == ():
-        most = frames_a_batch(code.n * channel.alpha)
-    else:
-        most = max(_SOFT_BATCH_BYTES // code.n, _LEAST_SOFT_BATCH) // (1 if channel.levels(bounds) else _SAMPLE_BYTES)
-    batches = math.ceil(len(task) / most)
+    batches = math.ceil(len(task) / noise.batch_size)
     size = math.ceil(len(task) / batches)  # all alike, since a short last batch would leave lanes idle
     total, counter = np.zeros(tally_width(decoder), np.int64), BitErrorCounter(code, decoder)
     for first in task[::size]:
-        frames = channel.draw(code.n, min(size, task.stop - first), key + first, bounds)
+        frames = noise.draw(min(size, task.stop - first), key + first)
         total += tally(decoder, counter.decode(frames, stream(key, "decoder", first)))
         del frames  # so that the next batch takes its memory
     return {"tally": total, "bits": counter.tallies()}

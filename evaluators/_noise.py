@@ -9,6 +9,7 @@ from scipy.special import gammaln
 
 from ..core._arrays import Array
 from ..core._jit import jit
+from ..core._portable import elementwise
 from ..core._random import GOLDEN, uniform
 from ..decoding._patterns import Patterns
 
@@ -25,7 +26,7 @@ def weight_probabilities(n: int, alpha: float) -> Array:
     """The probability of 0 … n errors in a frame."""
     w = np.arange(n + 1)
     logs = gammaln(n + 1) - gammaln(w + 1) - gammaln(n - w + 1) + w * math.log(alpha) + (n - w) * math.log1p(-alpha)
-    return np.asarray(np.exp(logs))
+    return elementwise(math.exp, logs)
 
 
 def draw_weights(n: int, weights: Array, counts: Array, key: int) -> Patterns:

@@ -1,11 +1,13 @@
 """FER(α) = Σ P(w errors) · F(w): the estimate, its interval, and where more samples help most."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammaincinv
 
 from ..core._arrays import Array
+from ..core._portable import dot, elementwise
 from ._point import clopper_pearson
 
 _TAIL = 0.025
@@ -55,7 +57,7 @@ class Rates:
         Donner's MOVER); a weight with no failure seen still has its distance upwards. Unsampled weights count in full.
         """
         seen = self.frames > 0
-        fer = float(probabilities @ self.rate)
+        fer = dot(probabilities, self.rate)
         down = _length(probabilities * (self.rate - self.low))
         up = _length((probabilities * (self.high - self.rate))[seen]) + float(probabilities[~seen].sum())
         return min(fer, 1.0), min(max(fer - down, 0.0), 1.0), min(fer + up, 1.0)
@@ -90,8 +92,8 @@ class Rates:
         without = Rates.of(frames, np.maximum(seen - 1, 0), np.zeros(len(affected), bool))
         ratio = self._spread()[affected] / without._spread()
         # Frames follow the spread, which falls as frames^(-1/2), and rises again with the other failures they bring.
-        elasticity = np.clip((seen - 1) * np.log(ratio), 0, 0.5)
-        gain = ratio ** ((1 - shares[affected]) / (1.5 - elasticity))
+        elasticity = np.clip((seen - 1) * elementwise(math.log, ratio), 0, 0.5)
+        gain = elementwise(math.pow, ratio, (1 - shares[affected]) / (1.5 - elasticity))
         credit = np.zeros(len(counts))
         credit[affected] = seen * (1 - seen / frames) * (np.minimum(gain, 1 + counts[affected] / frames) - 1)
         return credit
@@ -100,7 +102,7 @@ class Rates:
 def _length(vector: Array) -> float:
     """The Euclidean norm, without underflow at tiny α."""
     largest = vector.max(initial=0.0)
-    return float(largest * np.linalg.norm(vector / largest)) if largest else 0.0
+    return float(largest * math.sqrt(np.square(vector / largest).sum())) if largest else 0.0
 
 
 def top_up(shares: Array, have: Array, budget: int) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..codes._code import Code
 from ..core._arrays import Array
+from ..core._portable import dot
 from ..decoding._decoder import Decoder, for_channel, is_random
 from ..executors._executor import Executor, Result
 from ._bit_errors import BIT_TALLY_WIDTH, BitErrorCounter, Strata, bit_error_rate
@@ -59,7 +60,7 @@ class Survey:
 
     def _estimate(self, probabilities: Array) -> tuple[float, float, float]:
         """The corrected FER, and the interval of the counts themselves."""
-        fer = min(float(probabilities @ self._corrected_rates().rate), 1.0)
+        fer = min(dot(probabilities, self._corrected_rates().rate), 1.0)
         _, low, high = self.rates().estimate(probabilities)
         return fer, min(low, fer), max(high, fer)
 
@@ -135,9 +136,10 @@ class Survey:
         probabilities = weight_probabilities(n, alpha)
         fer, low, high = self._estimate(probabilities)
         seen = probabilities[list(self._tallies)]
-        means = seen @ np.array([row / row[FRAMES] for row in self._tallies.values()]) / max(seen.sum(), 1e-300)
+        by_weight = np.array([row / row[FRAMES] for row in self._tallies.values()])
+        means = (seen[:, None] * by_weight).sum(0) / max(seen.sum(), 1e-300)
         corrected = means[CORRECTED:] * (1 - fer) / max(means[CORRECTED:].sum(), 1e-300)
-        slope = float(probabilities * rates.rate @ (np.arange(n + 1) - n * alpha) / (1 - alpha) / fer) if fer else None
+        slope = dot(probabilities * rates.rate, np.arange(n + 1) - n * alpha) / (1 - alpha) / fer if fer else None
         strata = Strata(probabilities, self._column(FRAMES), self._column(FAILURES), self._exact, self._bit_tallies)
         ber, ber_low, ber_high = bit_error_rate(self._code, alpha, strata, (fer, low, high))
         return FerPoint(
@@ -149,7 +151,7 @@ class Survey:
             fer=fer,
             low=low,
             high=high,
-            mean_iterations=float(probabilities @ self.mean_iterations()),
+            mean_iterations=dot(probabilities, self.mean_iterations()),
             stage_shares=corrected.tolist(),
             stopped_by=stopped_by,
             slope=slope,

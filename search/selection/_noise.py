@@ -19,6 +19,7 @@ from ...decoding._patterns import Patterns
 from ...decoding._reads import Levels, level_llrs
 from ...evaluators._channels import SoftChannel
 from ...evaluators._noise import draw_weights, weight_probabilities
+from ...evaluators._soft_noise import draw_symbols
 from ...evaluators._strata import Rates, top_up
 from ...evaluators._tally import frames_a_batch
 
@@ -153,7 +154,7 @@ class SoftNoise(_Points):
         symbols = np.empty((len(frames), self.n), np.uint8)
         for stratum in np.unique(frames.strata).tolist():
             rows = np.flatnonzero(frames.strata == stratum)
-            symbols[rows] = self._channel(stratum).draw_keyed(self.n, frames.keys[rows], self.bounds).symbols
+            symbols[rows] = draw_symbols(self.n, frames.keys[rows], self._channel(stratum).shares(self.bounds))
         return Levels(symbols, level_llrs(self.channels[0].shares(self.bounds)))
 
     def batch_size(self, mean_stratum: float) -> int:

@@ -58,8 +58,8 @@ def test_a_measured_channel_gets_noisier_as_the_gaussian_one_that_it_measures():
 
 
 def test_a_measured_channel_gives_its_shares_and_llrs():
-    levels = channels_of(CODE, channel=COUNTS)[0].draw(1000, 1000, 3)
-    assert stats.chisquare(np.bincount(levels.symbols.ravel()), 1e6 * np.ravel(TABLE)).pvalue > 0.001
+    levels = channels_of(CODE, channel=COUNTS)[0].on(CODE).draw(1_000_000 // CODE.n, 3)
+    assert stats.chisquare(np.bincount(levels.symbols.ravel()), levels.symbols.size * np.ravel(TABLE)).pvalue > 0.001
     np.testing.assert_allclose(levels.llrs, [math.log(right / wrong) for right, wrong in COUNTS], rtol=1e-6)
 
 

@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from tbfsearch import load_code
 from tbfsearch.decoding._reads import gaussian_shares, hard_bits
 from tbfsearch.decoding.kernel import _simd
 from tbfsearch.decoding.kernel._simd import load, look_up, store
 from tbfsearch.evaluators._channels import Gaussian
 from tbfsearch.evaluators._soft_noise import draw_samples, draw_symbols
+from tbfsearch.evaluators.noise._soft import LevelNoise, SampleNoise
 
 U = np.uint64
 KEYS = np.array([0, 1, 2**63, 2**64 - 1, *range(100, 400)], U)
@@ -67,7 +69,7 @@ def test_both_tails_are_normal_down_to_1e_7():
 
 
 def test_neighbouring_bits_and_frames_are_independent():
-    noise = Gaussian(1.0).draw(512, 1000, 5).values - 1
+    noise = SampleNoise(512, 1.0).draw(1000, 5).values - 1
     assert stats.kstest(noise.ravel()[:100_000], "norm").pvalue > 0.001
     for a, b in [(noise[1:], noise[:-1]), *((noise[:, lag:], noise[:, :-lag]) for lag in (1, 8, 64))]:
         assert abs((a * b).mean()) < 4 / np.sqrt(a.size)
@@ -75,18 +77,19 @@ def test_neighbouring_bits_and_frames_are_independent():
 
 def test_every_kind_of_read_sees_the_same_noise():
     channel, bounds = Gaussian(0.6), (0.3, 0.7, 1.1)
-    samples, levels, hard = (channel.draw(155, 4000, 9, each) for each in (None, bounds, ()))
+    code = load_code("tanner155")
+    samples, levels, hard = (channel.on(code, each).draw(4000, 9) for each in (None, bounds, ()))
     differs = samples.quantised(bounds).symbols != levels.symbols
     assert all(np.abs(abs(y) - np.array([0, *bounds])).min() < 2e-6 for y in samples.values[differs])
     np.testing.assert_array_equal(samples.quantised(bounds).llrs, levels.llrs)
     np.testing.assert_array_equal(hard.words(155), levels.symbols & 1)
     assert hard_bits(levels).lists() == hard.lists()
-    np.testing.assert_array_equal(channel.draw_keyed(155, np.array([12, 9]), bounds).symbols, levels.symbols[[3, 0]])
+    np.testing.assert_array_equal(channel.on(code, bounds).keyed(np.array([12, 9])).symbols, levels.symbols[[3, 0]])
 
 
 def test_a_key_keeps_its_noise():
     """Stored searches keep a frame as its key."""
-    symbols = Gaussian.at_rber(0.02).draw_keyed(1000, KEYS, (0.2, 0.4, 0.6)).symbols
+    symbols = LevelNoise(1000, Gaussian.at_rber(0.02).shares((0.2, 0.4, 0.6))).keyed(KEYS).symbols
     assert hashlib.md5(symbols.tobytes()).hexdigest() == "2da175a18823f8046f43159dd45b1100"
 
 

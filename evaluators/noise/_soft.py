@@ -1,0 +1,144 @@
+"""Noise on soft reads. Frames with the same key are the same noise, however finely it is read."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ...core._arrays import Array
+from ...core._jit import jit
+from ...core._portable import elementwise
+from ...core._random import GOLDEN, uniform
+from ...decoding._patterns import Patterns
+from ...decoding._reads import Frames, Levels, Samples, hard_bits, level_llrs
+from .._noise import stream
+from .._soft_noise import draw_samples, draw_symbols
+from ._hard import HardNoise, draw_patterns, frame_of_each_one
+from ._interface import Noise
+
+_BATCH_BYTES = 1 << 24  # stays in the last cache, and in the memory that the allocator reuses
+_LEAST_BATCH = 1024  # frames of a byte a bit; with fewer, a kernel's lanes wait long for the last slow frame
+_CACHED_BITS = 1 << 19  # hard reads are made from so many levels at a time, which stay in the cache
+_SAMPLE_BYTES = 4
+_LEVEL_NANOSECONDS = 0.4  # to draw the level of one bit
+_SAMPLE_NANOSECONDS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class LevelNoise(Noise):
+    """`shares` is (levels, 2): the probability that a bit is read at each level, right and wrong."""
+
+    n: int
+    shares: Array
+
+    @cached_property
+    def error_rates(self) -> Array:
+        return np.full(self.n, self.shares[:, 1].sum())
+
+    @property
+    def nanoseconds(self) -> float:
+        return self.n * _LEVEL_NANOSECONDS
+
+    @property
+    def batch_size(self) -> int:
+        return max(_BATCH_BYTES // self.n, _LEAST_BATCH)
+
+    def keyed(self, keys: Array) -> Levels:
+        return Levels(draw_symbols(self.n, keys, self.shares), level_llrs(self.shares))
+
+    def log_likelihoods(self, frames: Frames) -> Array:
+        assert isinstance(frames, Levels)
+        logs = elementwise(lambda share: math.log(share) if share else -math.inf, self.shares.ravel())
+        return np.array([logs[symbols].sum() for symbols in frames.symbols])
+
+    def redraw(self, frames: Frames, share: float, key: int) -> Levels:
+        chosen = draw_patterns(np.full(self.n, share), len(frames), stream(key, "bits"))
+        return _with_symbols(frames, chosen, self.shares, key)
+
+    def planted(self, frames: Frames, patterns: Patterns, key: int) -> Levels:
+        return _with_symbols(frames, patterns, self.shares * [0, 1], key)
+
+
+@dataclass(frozen=True)
+class SampleNoise(Noise):
+    """1 plus Gaussian noise of deviation `sigma`."""
+
+    n: int
+    sigma: float
+
+    @cached_property
+    def error_rates(self) -> Array:
+        return np.full(self.n, ndtr(-1 / self.sigma))
+
+    @property
+    def nanoseconds(self) -> float:
+        return self.n * _SAMPLE_NANOSECONDS
+
+    @property
+    def batch_size(self) -> int:
+        return max(_BATCH_BYTES // self.n, _LEAST_BATCH) // _SAMPLE_BYTES
+
+    def keyed(self, keys: Array) -> Samples:
+        return Samples(draw_samples(self.n, keys, self.sigma), self.sigma)
+
+    def log_likelihoods(self, frames: Frames) -> Array:
+        assert isinstance(frames, Samples)
+        squares = np.square(frames.values - 1).sum(axis=1, dtype=np.float64)
+        return np.asarray(-squares / (2 * self.sigma**2) - self.n * math.log(self.sigma * math.sqrt(2 * math.pi)))
+
+    def redraw(self, frames: Frames, share: float, key: int) -> Samples:
+        chosen = draw_patterns(np.full(self.n, share), len(frames), stream(key, "bits"))
+        return self._with_samples(frames, chosen, 1.0, key)
+
+    def planted(self, frames: Frames, patterns: Patterns, key: int) -> Samples:
+        return self._with_samples(frames, patterns, float(self.error_rates[0]), key)
+
+    def _with_samples(self, frames: Frames, chosen: Patterns, tail: float, key: int) -> Samples:
+        """The `chosen` bits are drawn from the lowest samples, whose probability is `tail`."""
+        assert isinstance(frames, Samples)
+        quantiles = tail * _uniforms(len(chosen.positions), np.uint64(key))
+        values = frames.values.copy()
+        values[frame_of_each_one(chosen), chosen.positions] = 1 + self.sigma * ndtri(quantiles)
+        return Samples(values, self.sigma)
+
+
+@dataclass(frozen=True, eq=False)
+class ReceivedBits(HardNoise):
+    """What a hard decoder reads of `soft` noise. It is slow to draw, but the same for all decoders."""
+
+    n: int
+    soft: LevelNoise
+
+    @property
+    def error_rates(self) -> Array:
+        return self.soft.error_rates
+
+    @property
+    def nanoseconds(self) -> float:
+        return self.soft.nanoseconds
+
+    def keyed(self, keys: Array) -> Patterns:
+        parts = np.array_split(keys, 1 + len(keys) * self.n // _CACHED_BITS)
+        return Patterns.join([hard_bits(self.soft.keyed(part)) for part in parts])
+
+
+def _with_symbols(frames: Frames, chosen: Patterns, shares: Array, key: int) -> Levels:
+    """The `chosen` bits are drawn in proportion to `shares`."""
+    assert isinstance(frames, Levels)
+    cumulative = np.cumsum(shares)
+    drawn = np.searchsorted(cumulative, cumulative[-1] * _uniforms(len(chosen.positions), np.uint64(key)))
+    symbols = frames.symbols.copy()
+    symbols[frame_of_each_one(chosen), chosen.positions] = drawn
+    return Levels(symbols, frames.llrs)
+
+
+@jit
+def _uniforms(count: int, state: np.uint64) -> Array:
+    """Numbers between 0 and 1, and never either."""
+    numbers = np.empty(count)
+    for i in range(count):
+        state += GOLDEN
+        numbers[i] = uniform(state) + 2.0**-53
+    return numbers
