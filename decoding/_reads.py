@@ -115,8 +115,10 @@ def gaussian_shares(sigma: float, bounds: Sequence[float]) -> Array:
 
 
 def level_llrs(shares: Array) -> Array:
-    """The LLR of each level, as float32, from its (right, wrong) shares. A level that never occurs has the largest."""
-    llrs = [math.log(max(right / wrong, 1)) if wrong else LARGEST_LLR for right, wrong in shares.tolist()]
+    """The LLR of each level, as float32, from its (right, wrong) shares. One that never occurs equals the surest."""
+    llrs = np.array([math.log(max(right / wrong, 1)) if wrong else LARGEST_LLR for right, wrong in shares.tolist()])
+    occurs = shares.any(axis=1)
+    llrs[~occurs] = llrs[occurs].max()
     return np.asarray(np.minimum(llrs, LARGEST_LLR), np.float32)
 
 

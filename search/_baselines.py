@@ -29,7 +29,7 @@ def tuned_rivals(
 ) -> list[Decoder]:
     """The strong rivals for this channel, each with the best of a few settings, tried for `seconds`.
 
-    The likeliest setting stays unless another is clearly better.
+    The likeliest setting stays unless another is clearly better, and any gives way to a default that does better.
     """
 
     def trials(plan: list[tuple[Decoder, float]]) -> dict[Decoder, FerPoint]:
@@ -38,15 +38,25 @@ def tuned_rivals(
 
     channel = as_channel(point)
     settings = strong_rivals(code, soft=channel.levels(None) != 1)
-    families = [[load_decoder(name) for name in names] for names in settings.values()]
-    firsts = trials([(family[0], seconds / len(family)) for family in families])
-    open_families = [family for family in families if firsts[family[0]].failures >= _FEWEST_TO_BEAT]
-    tried = firsts | trials([(other, seconds / len(family)) for family in open_families for other in family[1:]])
-    rivals = []
-    for family in families:
-        best = min((decoder for decoder in family if decoder in tried), key=lambda decoder: tried[decoder].high)
-        rivals.append(best if tried[best].high < tried[family[0]].fer else family[0])
-    return rivals
+    families = {load_decoder(default): [load_decoder(name) for name in names] for default, names in settings.items()}
+    tried = trials([(family[0], seconds / len(family)) for family in families.values()])
+    others = []
+    for default, family in families.items():
+        failures = tried[family[0]].failures
+        if failures >= _FEWEST_TO_BEAT:
+            others += [(other, seconds / len(family)) for other in family[1:]]
+        if failures and default not in family:
+            others.append((default, seconds / len(family)))
+    tried |= trials(others)
+    return [_chosen(family, default, tried) for default, family in families.items()]
+
+
+def _chosen(family: list[Decoder], default: Decoder, tried: dict[Decoder, FerPoint]) -> Decoder:
+    best = min((decoder for decoder in family if decoder in tried), key=lambda decoder: tried[decoder].high)
+    tuned = best if tried[best].high < tried[family[0]].fer else family[0]
+    if default in tried and tried[default].fer < tried[tuned].fer and tried[default].high < tried[tuned].high:
+        return default
+    return tuned
 
 
 def measure_briefly(

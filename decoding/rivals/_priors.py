@@ -11,24 +11,26 @@ import numpy as np
 from ...core._arrays import Array
 from ...core._errors import InputError
 from ...core._jit import jit
-from .._reads import LARGEST_LLR, Frames, Levels, Samples
+from .._reads import Frames, Levels, Samples
 from ..kernel._simd import load, store, unpack, where
 
 _KNOWN_BIT = 1e4  # BP's prior for an infinite sample: beyond all doubt, yet a float32 total still shows small messages
+_SURE_LLR = 16.0  # one error in ten million; scaling to a surer level would leave no steps for the others
 _NODES_A_BLOCK = 128  # their vectors stay in the first-level cache while each new frame writes its lane
 
 
 def min_sum_priors(frames: Frames, n: int, unit: int, largest: int, kind: type) -> Array:
     """Whole numbers up to `largest`. Min-sum needs no absolute scale, so `unit` stands for a typical good read.
 
-    That is a hard read, the most reliable level, or a sample without noise.
+    That is a hard read, the most reliable level (up to `_SURE_LLR`), or a sample without noise.
     """
 
     def rounded(sizes: Array) -> Array:
         return np.asarray(np.rint(np.minimum(sizes, largest / unit) * unit), kind)
 
     if isinstance(frames, Levels):
-        return _by_level(rounded(frames.llrs / _most_reliable(frames.llrs)), frames.symbols)
+        good_read = min(float(frames.llrs.max()), _SURE_LLR) or _SURE_LLR
+        return _by_level(rounded(frames.llrs / good_read), frames.symbols)
     if isinstance(frames, Samples):
         return np.ascontiguousarray(rounded(np.abs(frames.values)))
     return np.full((1, n), unit, kind)
@@ -44,11 +46,6 @@ def bp_priors(frames: Frames, n: int, alpha: float) -> Array:
         scale = 2 / frames.sigma**2 / math.log(2)
         return np.ascontiguousarray(np.minimum(np.abs(frames.values), _KNOWN_BIT / scale) * scale, np.float32)
     return np.full((1, n), math.log2(1 - alpha) - math.log2(alpha), np.float32)
-
-
-def _most_reliable(llrs: Array) -> float:
-    """The greatest LLR that was measured. A level that is never wrong would leave no steps for the others."""
-    return float(llrs[llrs < LARGEST_LLR].max(initial=0)) or LARGEST_LLR
 
 
 @jit

@@ -60,3 +60,11 @@ def test_tuning_replaces_a_poor_first_setting(monkeypatch):
     names = ["layered-min-sum:factor=0.3", "layered-min-sum:factor=0.8"]
     monkeypatch.setattr(_baselines, "strong_rivals", lambda code, soft: {"layered-min-sum": names})
     assert [point.decoder for point in table_of({"alpha": 0.07}).rivals] == [load_decoder(names[1]).name]
+
+
+@pytest.mark.parametrize("long_code", [100, 1000], ids=["sampled directly", "stratified"])
+def test_a_tuned_rival_is_no_worse_than_its_default(long_code, monkeypatch):
+    names = ["layered-min-sum:factor=0.3", "layered-min-sum:factor=0.4"]
+    monkeypatch.setattr(_baselines, "_LONG_CODE", long_code)
+    monkeypatch.setattr(_baselines, "strong_rivals", lambda code, soft: {"layered-min-sum": names})
+    assert [point.decoder for point in table_of({"alpha": 0.07}).rivals] == ["layered-min-sum"]

@@ -10,9 +10,10 @@ from helpers import random_codewords
 from tbfsearch import InputError, fer, load_code, load_decoder
 from tbfsearch.decoding._decoder import STUCK, ZERO, input_bounds, stored_bits
 from tbfsearch.decoding._patterns import Patterns, Syndromes
-from tbfsearch.decoding._reads import LARGEST_LLR, Levels, Samples, hard_bits
+from tbfsearch.decoding._reads import Samples, hard_bits
 from tbfsearch.decoding.rivals._names import RIVALS
 from tbfsearch.decoding.rivals._strong import strong_rivals
+from tbfsearch.evaluators._channels import Measured
 
 TANNER = load_code("tanner155")
 SIGMA, BOUNDS, ALPHA, LIMIT = 0.8, (0.3, 0.6, 0.9), 0.1, 4
@@ -107,10 +108,23 @@ def test_known_bits_fill_in_erased_ones(name):
     assert np.array_equal(load_decoder(name)._run(TANNER, Samples(values, 0.5), words=True).words, sent)
 
 
-def test_a_level_that_is_never_wrong_leaves_the_others_their_steps():
-    decoder, levels = load_decoder("layered-min-sum:bits=4,unit=7"), samples(TANNER, 100).quantised(BOUNDS)
-    with_sure_level = Levels(levels.symbols, np.append(levels.llrs, np.float32(LARGEST_LLR)))
-    assert outcomes(decoder, TANNER, with_sure_level) == outcomes(decoder, TANNER, levels)
+def measured_reads(counts):
+    return Measured.of_counts(np.array(counts, float), "measured").draw(TANNER.n, 200, key=1)
+
+
+@pytest.mark.parametrize("name", [*SOFT, "layered-min-sum:factor=0.82,bits=6,unit=16"])
+@pytest.mark.parametrize("wrong", [1, 1e-3, 1e-9, 0])
+def test_a_level_that_is_hardly_ever_wrong_outweighs_the_others(name, wrong):
+    """These reads have so many errors that the received bits alone fail on most frames."""
+    decoder, reads = load_decoder(name), measured_reads([[200_000, 130_000], [670_000, wrong]])
+    assert np.count_nonzero(decoder._run(TANNER, hard_bits(reads)).status) > 100
+    assert np.count_nonzero(decoder._run(TANNER, reads).status) < 20
+
+
+def test_a_level_that_never_occurs_leaves_the_others_their_steps():
+    decoder, counts = load_decoder("layered-min-sum:bits=4,unit=7"), [[20, 9], [70, 1]]
+    plain, padded = measured_reads(counts), measured_reads([*counts, [0, 0]])
+    assert outcomes(decoder, TANNER, padded) == outcomes(decoder, TANNER, plain)
 
 
 def test_bp_asks_for_the_deviation_of_the_noise():
