@@ -70,8 +70,9 @@ class TableFamily(Family[Rule]):
             )
 
     def check_bits(self, code: Code, rule: Rule) -> int:
-        """The parity, and whether it has just changed."""
-        return 2
+        """The parity, and whether it has just changed, unless the rule only counts unsatisfied checks."""
+        n_up, n_un, n_sp = count_triples(rule.gamma).T
+        return 1 if np.array_equal(rule.table[:, n_up, n_un, n_sp], rule.table[:, n_up + n_un, 0, 0]) else 2
 
     def column_weight(self, rule: Rule) -> int:
         return rule.gamma

@@ -59,10 +59,11 @@ class Rule(BaseRule):
         """The column weight that the rule is for."""
         return int(self.table.shape[1]) - 1
 
-    @property
+    @cached_property
     def memory_size(self) -> int:
-        """Beside its value, a node remembers whether it is strong or weak."""
-        return 2
+        """Beside its value, a node remembers whether it is strong or weak, if its next value can depend on that."""
+        next_value = self.table >> 1
+        return 1 if np.array_equal(next_value[[0, 3]], next_value[[1, 2]]) else 2
 
     @cached_property
     def symmetric(self) -> bool:

@@ -31,7 +31,7 @@ def test_decoders_that_can_be_told_apart_need_no_other_point():
     found, layered = table.points[0], table.rivals[-1]
     assert layered.high < found.low
     assert 1 < layered.mean_iterations < found.mean_iterations
-    assert found.stored_bits == {"nodes": 3 * 155, "checks": 2 * 93, "edges": 0}
+    assert found.stored_bits == {"nodes": 3 * 155, "checks": 93, "edges": 0}
     assert layered.stored_bits["edges"] == 3 * 155
 
 

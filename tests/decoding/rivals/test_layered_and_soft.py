@@ -109,7 +109,7 @@ def test_known_bits_fill_in_erased_ones(name):
 
 
 def measured_reads(counts):
-    return Measured.of_counts(np.array(counts, float), "measured").draw(TANNER.n, 200, key=1)
+    return Measured.of_counts(np.array(counts, float), "measured").on(TANNER).draw(200, key=1)
 
 
 @pytest.mark.parametrize("name", [*SOFT, "layered-min-sum:factor=0.82,bits=6,unit=16"])

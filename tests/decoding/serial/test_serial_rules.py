@@ -133,7 +133,7 @@ def test_stored_bits():
     assert stored_bits(load_decoder(found_rule()), code) == (155 * 4, 93 * 5, 0)
     soft = Cascade([Stage(found_rule(channel=[1, 2, 3], start=[0] * 3, doubt=[[0, 1]] * 4))], bounds=[1, 2])
     assert stored_bits(soft, code) == (155 * 6, 93 * 4, 0)
-    assert stored_bits(load_decoder("tbfa1"), code) == (155 * 3, 93 * 2, 0)
+    assert stored_bits(load_decoder("tbfa2"), code) == (155 * 3, 93 * 2, 0)
 
 
 def test_bounds_count_in_a_digest_only_where_there_are_some():
