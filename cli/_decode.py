@@ -24,30 +24,49 @@ def register(commands: Commands) -> None:
         "words", metavar="WORDS", help="a file with a word a line (text, CSV, .npy or .mat), or - for standard input"
     )
     parser.add_argument("--syndromes", action="store_true", help="WORDS holds syndromes; print their corrections")
-    parser.add_argument("--soft", action="store_true", help="WORDS holds real samples, negative for a 1")
-    parser.add_argument(
-        "--sigma", type=float, metavar="S", help="WORDS holds LLRs, positive for a 0, of noise with this deviation"
-    )
     parser.add_argument(
         "--words-variable", metavar="NAME", help="the array to take from a .mat or .npz file of WORDS that has several"
     )
     parser.add_argument("--trace", action="store_true", help="show the states, iteration by iteration")
     add_iterations_option(parser)
     add_seed_option(parser)
+    _add_soft_options(parser)
     add_matrix_options(parser)
+
+
+def _add_soft_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("soft input (each of these implies --soft)")
+    group.add_argument("--soft", action="store_true", help="WORDS holds real samples, negative for a 1")
+    group.add_argument(
+        "--sigma", type=float, metavar="S", help="WORDS holds LLRs, positive for a 0, of noise with this deviation"
+    )
+    group.add_argument(
+        "--dtype", metavar="TYPE", help="WORDS is a raw file of int8, uint8, int16, uint16, float32 or float64"
+    )
+    group.add_argument("--offset", type=float, metavar="V", help="the stored value that stands for 0, such as 128")
+    group.add_argument("--scale", type=float, metavar="A", help="divide by A, the stored size of a sample or LLR of 1")
+    group.add_argument(
+        "--positive-is-one", action="store_true", help="a positive value stands for a 1, as in Sionna's LLRs"
+    )
 
 
 def _run(args: argparse.Namespace) -> None:
     from ..decoding import Cascade, decode, load_decoder
     from ..decoding._decode import wants_samples
+    from ..decoding._soft_input import AS_STORED, Scaling
     from ..decoding._trace import trace_lines
     from ..decoding._words import Shape, read_samples, read_words
 
     code = code_of(args)
     decoder = load_decoder(args.decoder, code, iterations=args.iterations)
-    read = read_samples if wants_samples(args.syndromes, args.soft, args.sigma) else read_words
     path = "/dev/stdin" if args.words == "-" else args.words
-    words = read(path, Shape(code.n, code.m, args.syndromes), args.words_variable)
+    shape = Shape(code.n, code.m, args.syndromes)
+    scaling = Scaling(args.offset, args.scale, args.positive_is_one)
+    soft = wants_samples(args.syndromes, args.soft or args.dtype is not None or scaling != AS_STORED, args.sigma)
+    if soft:
+        words = read_samples(path, shape, args.words_variable, args.dtype, scaling)
+    else:
+        words = read_words(path, shape, args.words_variable)
     results = decode(
         code,
         decoder,
@@ -55,7 +74,7 @@ def _run(args: argparse.Namespace) -> None:
         trace=args.trace,
         seed=args.seed,
         syndromes=args.syndromes,
-        soft=args.soft,
+        soft=soft,
         sigma=args.sigma,
     )
     if args.json:

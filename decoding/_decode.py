@@ -17,8 +17,10 @@ from ._family import reads_of
 from ._load import DecoderLike, load_cascade, load_decoder
 from ._patterns import Patterns, Syndromes
 from ._reads import Frames, Samples
+from ._soft_input import AS_STORED, Scaling, one_sign_note
 from ._trace import TraceStep, trace_of
 from ._words import Shape, as_samples, as_words, word_text
+from .rivals._rivals import LayeredMinSum, MinSum
 
 _LEAST_SIGMA = 1e-9  # Between these, σ² neither overflows nor takes an LLR's sign away.
 _GREATEST_SIGMA = 1e9
@@ -48,11 +50,15 @@ def decode(
     syndromes: bool = False,
     soft: bool = False,
     sigma: float | None = None,
+    offset: float | None = None,
+    scale: float | None = None,
+    positive_is_one: bool = False,
 ) -> list[Decoded]:
     """Decode one word or several, given as strings or arrays of 0s and 1s. `seed` is for a random decoder.
 
     With `syndromes`, those are given instead, and each result's `word` is the correction. With `soft`, `words` holds
     real samples y, negative for a 1. With `sigma`, the noise's deviation, it holds LLRs instead: y = LLR · σ² / 2.
+    Either kind may be stored as `offset + scale * value`, and with `positive_is_one` its sign is the other way round.
 
     >>> decode("tanner155", "tbfa1", "11" + "0" * 153)[0].word == "0" * 155
     True
@@ -61,9 +67,11 @@ def decode(
     decoder = load_cascade(decoder, code) if trace else load_decoder(decoder, code)
     decoder._check(code, all_zero=syndromes)
     given: Frames
-    if wants_samples(syndromes, soft, sigma):
-        given = _samples(as_samples(words, Shape(code.n, code.m)), sigma)  # type: ignore[arg-type]
-        _note_another_scale(decoder, given)
+    scaling = Scaling(offset, scale, positive_is_one)
+    if wants_samples(syndromes, soft or scaling != AS_STORED, sigma):
+        given = _samples(as_samples(words, Shape(code.n, code.m), scaling), sigma)  # type: ignore[arg-type]
+        if note := one_sign_note(given.values) or _scale_note(decoder, given):
+            warnings.warn(note, InputNote, stacklevel=2)
     elif syndromes:
         check_hard_input(decoder, "syndromes have no levels")
         given = Syndromes.of_words(as_words(words, Shape(code.n, code.m, syndromes=True)))
@@ -97,7 +105,7 @@ def wants_samples(syndromes: bool, soft: bool, sigma: float | None) -> bool:
         )
     wanted = soft or sigma is not None
     if wanted and syndromes:
-        raise InputError("syndromes: they are bits, and cannot be soft; leave out --soft and --sigma")
+        raise InputError("syndromes: they are bits, and cannot be soft; leave out --soft and the flags for samples")
     return wanted
 
 
@@ -108,19 +116,18 @@ def _samples(values: Array, sigma: float | None) -> Samples:
         return Samples(values * sigma**2 / 2, float(sigma))
 
 
-def _note_another_scale(decoder: Decoder, samples: Samples) -> None:
+def _scale_note(decoder: Decoder, samples: Samples) -> str | None:
     """LLRs or a converter's counts, taken for samples, would nearly all have the top level and decode far worse."""
-    if not (bounds := input_bounds(decoder)):
-        return
+    bounds = input_bounds(decoder) or ()
+    if not bounds and not isinstance(decoder, MinSum | LayeredMinSum):  # which round samples to whole numbers
+        return None
     sizes = np.abs(samples.values)
     informative = sizes[(sizes > 0) & np.isfinite(sizes)]  # neither erased nor known
-    greatest = _GREATEST_MEDIAN * max(1, *bounds)  # the decoder of a measured channel has the bounds 1, 2, …
+    greatest = _GREATEST_MEDIAN * max((1, *bounds))  # the decoder of a measured channel has the bounds 1, 2, …
     if not len(informative) or _LEAST_MEDIAN <= (median := np.median(informative)) <= greatest:
-        return
+        return None
     advice = "for LLRs, give --sigma" if samples.sigma is None else "check --sigma"
-    warnings.warn(
-        f"the samples have a median size of {median:.3g}, but the bounds of {decoder.name} are for another scale; "
-        f"{advice}, or scale the values",
-        InputNote,
-        stacklevel=3,
+    return (
+        f"the samples have a median size of {median:.3g}, but the numbers of {decoder.name} are for another scale; "
+        f"{advice}, or give the value that stands for 1 as --scale"
     )

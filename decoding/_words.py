@@ -7,18 +7,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..codes.formats._binary_formats import binary_format
 from ..codes.formats._cells import Line, cells_of
 from ..codes.formats._reading import Reading, SeveralMatrices
-from ..codes.formats._real_table import RealTable, is_real, stored_array, table_of_array, table_of_text
+from ..codes.formats._real_table import REAL_PART, RealTable, is_real, stored_array, table_of_array, table_of_text
+from ..codes.formats._row_labels import ANY_LABEL, split_labels
 from ..core._arrays import Array
 from ..core._errors import InputError
 from ..core._files import StrPath, content_lines, decode_text, read_bytes, write_file
+from ._soft_input import AS_STORED, RAW_HINT, Scaling, check_word_names, raw_values, refuse_other_series
 
 _SEPARATORS = re.compile(r"""[\s,;"'\[\]]""")
 _FLOAT_BIT = re.compile(r"(?<![\w.+-])([01])\.0*(?:[eE][+-]?0+)?(?![\w.+-])")
 _BIT_STRING = re.compile(r"(?<![\w.+-])[01]{2,}(?![\w.])")
-# What may stand before a word: anything up to a colon or an equals sign, or a data frame's row number before a string.
-_LABEL = re.compile(r""".*[:=]|"?[0-9]{1,9}"?[,;\t](?="?[01]{10,}"?$)""")
+_CONTROL_BYTE = re.compile(rb"[\x01-\x08]")
 _TITLE_BITS = 0.7  # A line with a greater share of 0s and 1s is a word with a slip in it.
 _LEAST_HIDDEN = 8  # A title may hold fewer 0s and 1s in a row by chance.
 _SOFT_HINT = "; soft values (samples, LLRs or ±1) need --soft, and without it the words must be hard bits, 0 and 1"
@@ -51,17 +53,31 @@ class Shape(NamedTuple):
 def read_words(path: StrPath, shape: Shape, variable: str | None = None) -> Array:
     """A (words, length) array of uint8 from text, .npy, .npz or .mat. `variable` names one of a file's arrays."""
     reading = Reading(str(path), variable=variable)
-    values, lines = _read(path, shape, reading, soft=False)
+    values, lines = _arranged(_read(read_bytes(path), shape, reading, soft=False), shape, reading, "bits")
     words = _bits(values, shape, _Places(shape.noun, reading.source, lines))
     reading.announce_table()
     return words
 
 
-def read_samples(path: StrPath, shape: Shape, variable: str | None = None) -> Array:
-    """A (words, n) array of float64, from the same kinds of file. Infinities are kept, and NaN is refused."""
+def read_samples(
+    path: StrPath, shape: Shape, variable: str | None = None, dtype: str | None = None, scaling: Scaling = AS_STORED
+) -> Array:
+    """A (words, n) array of float64, from the same kinds of file, or from raw numbers of a `dtype`.
+
+    Infinities are kept, and NaN is refused.
+    """
     reading = Reading(str(path), variable=variable)
-    values, lines = _read(path, shape, reading, soft=True)
-    samples = _samples(values, _Places(shape.noun, reading.source, lines))
+    data = read_bytes(path)
+    if dtype is None:
+        table = _read(data, shape, reading, soft=True)
+    else:
+        _note_unused_variable(reading)
+        table = table_of_array(raw_values(data, dtype, reading), reading)
+    values, lines = _arranged(_in_frames(table, shape, reading), shape, reading, "values")
+    refuse_other_series(values, reading)
+    if lines is None and len(table.names) == len(values) > 1:
+        check_word_names(table.names, reading)
+    samples = _samples(values, scaling, _Places(shape.noun, reading.source, lines))
     reading.announce_table()
     return samples
 
@@ -74,12 +90,12 @@ def as_words(words: ArrayLike | Iterable[str], shape: Shape) -> Array:
     return _bits(_in_rows(given, shape), shape, _Places(shape.noun))
 
 
-def as_samples(values: ArrayLike, shape: Shape) -> Array:
+def as_samples(values: ArrayLike, shape: Shape, scaling: Scaling = AS_STORED) -> Array:
     """A (words, n) array of float64 from the real values of one word or several."""
     given = _array(values, shape)
     if given.shape == (0,):
         return np.empty((0, shape.length))
-    return _samples(_in_rows(given, shape), _Places(shape.noun))
+    return _samples(_in_rows(given, shape), scaling, _Places(shape.noun))
 
 
 class _Places(NamedTuple):
@@ -120,43 +136,83 @@ def _bits(values: Array, shape: Shape, places: _Places) -> Array:
     return values.astype(np.uint8)
 
 
-def _samples(values: Array, places: _Places) -> Array:
-    if values.dtype.kind == "u" and values.max(initial=0) > 1:
+def _samples(values: Array, scaling: Scaling, places: _Places) -> Array:
+    if values.dtype.kind == "u" and values.max(initial=0) > 1 and scaling.offset is None:
         cause = f"a 1 is a negative sample, but these are unsigned ({values.dtype}); subtract the middle of their range"
-        raise places.error(None, cause)
+        raise places.error(None, f"{cause}, with --offset")
     if values.dtype.kind not in "iuf":
-        raise places.error(None, f"soft values are real numbers, but these are of type {values.dtype}")
-    samples = np.ascontiguousarray(values, np.float64)
+        hint = REAL_PART * (values.dtype.kind == "c")
+        raise places.error(None, f"soft values are real numbers, but these are of type {values.dtype}{hint}")
+    samples = scaling.apply(values)
     if (is_nan := np.isnan(samples)).any():
         index, position = map(int, np.unravel_index(is_nan.argmax(), samples.shape))
         raise places.error(index, f"the value at position {position} is NaN or missing; write 0 for an erased bit")
-    if (samples == 0).any() and ((samples == 0) | (samples == 1)).all():
+    if not scaling.offset and (values == 0).any() and ((values == 0) | (values == 1)).all():
         cause = "there are only 0s and 1s, which as samples all stand for bit 0; for hard bits, leave out --soft"
         raise places.error(None, cause)
     return samples
 
 
-def _read(path: StrPath, shape: Shape, reading: Reading, soft: bool) -> tuple[Array, list[int] | None]:
-    """A (words, length) array of whatever values the file holds, and the line of each word if it has one."""
-    data = read_bytes(path)
+def _read(data: bytes, shape: Shape, reading: Reading, soft: bool) -> RealTable:
+    """Whatever values the file holds."""
     try:
         array = stored_array(data, reading)
-        if array is None:
-            content = _without_labels(list(content_lines(decode_text(data, reading.source))), shape, reading)
-            if not soft and (words := _bit_strings(content, shape, reading)) is not None:
-                return words, None
-            table = table_of_text(content, shape.length, reading)
-            if soft:
-                _refuse_decimal_commas(content, table, shape, reading)
-        elif array.dtype.kind == "U" and array.size and not soft:
-            strings = ((f"{path}: {shape.noun} {index}", str(text)) for index, text in enumerate(array.ravel()))
-            return _parse(strings, shape), None
-        else:
-            table = table_of_array(array, reading)
     except SeveralMatrices as several:
         cause = f"holds {', '.join(several.names)}; --words-variable NAME says which are the {shape.noun}s"
         raise reading.error(cause) from None
-    return _arranged(table, shape, reading, "values" if soft else "bits")
+    if binary_format(data, reading) not in ("npz", "mat"):
+        _note_unused_variable(reading)
+    if array is None:
+        return _read_soft_text(data, shape, reading) if soft else _read_hard_text(data, shape, reading)
+    if array.dtype.kind == "U" and array.size and not soft:
+        places = (f"{reading.source}: {shape.noun} {index}" for index in range(array.size))
+        array = _parse(zip(places, map(str, array.ravel()), strict=True), shape)
+    return table_of_array(array, reading)
+
+
+def _note_unused_variable(reading: Reading) -> None:
+    if reading.variable is not None:
+        reading.note(f"--words-variable {reading.variable} has no effect: only .npz and .mat files name their arrays")
+
+
+def _content(data: bytes, shape: Shape, reading: Reading) -> list[Line]:
+    return _without_labels(list(content_lines(decode_text(data, reading.source))), shape, reading)
+
+
+def _read_hard_text(data: bytes, shape: Shape, reading: Reading) -> RealTable:
+    content = _content(data, shape, reading)
+    if (words := _bit_strings(content, shape, reading)) is not None:
+        return table_of_array(words, reading)
+    return table_of_text(content, shape.length, reading)
+
+
+def _read_soft_text(data: bytes, shape: Shape, reading: Reading) -> RealTable:
+    try:
+        content = _content(data, shape, reading)
+        table = table_of_text(content, shape.length, reading)
+    except InputError as error:
+        if _CONTROL_BYTE.search(data) or "zero byte" in str(error):
+            raise InputError(f"{error}{RAW_HINT}") from None
+        raise
+    _refuse_decimal_commas(content, table, shape, reading)
+    return table
+
+
+def _in_frames(table: RealTable, shape: Shape, reading: Reading) -> RealTable:
+    """A single row or column of samples may hold several words, one after another."""
+    rows = table.rows
+    is_column = len(rows) > 1 and all(len(row) == 1 for row in rows)
+    if not is_column and len(rows) != 1:
+        return table
+    values = np.concatenate(rows)
+    count, rest = divmod(len(values), shape.length)
+    if rest and (is_column or count > 1):
+        unsent = "; write 0 for each punctured bit" * (not count)
+        raise reading.error(f"has {len(values):,} values, {shape.objection(len(values))}{unsent}")
+    if count < 2:
+        return table
+    reading.infer(f"{count:,} {shape.noun}s, one after another")
+    return table_of_array(values.reshape(count, -1), reading)
 
 
 def _arranged(table: RealTable, shape: Shape, reading: Reading, unit: str) -> tuple[Array, list[int] | None]:
@@ -183,25 +239,18 @@ def _arranged(table: RealTable, shape: Shape, reading: Reading, unit: str) -> tu
 
 def _refuse_decimal_commas(content: list[Line], table: RealTable, shape: Shape, reading: Reading) -> None:
     """One word with a value such as -0,75 on each line looks like two words in columns."""
-    is_column = len(table.rows) == shape.length > 2
-    if is_column and all(re.fullmatch(r"[+-]?\d+,\d+", line) for _, line in content[-shape.length :]):
+    count = len(table.rows)
+    is_column = count > 2 and count % shape.length == 0
+    if is_column and all(re.fullmatch(r"[+-]?\d+,\d+", line) for _, line in content[-count:]):
         cause = "its commas may be decimal commas, or separate two words; write decimal points, or a word a line"
-        raise reading.error(cause, content[-shape.length][0])
+        raise reading.error(cause, content[-count][0])
 
 
 def _without_labels(content: list[Line], shape: Shape, reading: Reading) -> list[Line]:
-    """A label is dropped only from a line whose rest is a whole word."""
-    bare, labelled = [], []
-    for number, line in content:
-        label = _LABEL.match(line)
-        rest = line[label.end() :].strip() if label else ""
-        if rest and _is_word(rest, shape):
-            labelled.append(number)
-            line = rest
-        bare.append((number, line))
-    if labelled:
-        more = f" and {len(labelled) - 1:,} more" * (len(labelled) > 1)
-        reading.skip(f"the label before the {shape.noun} on line {labelled[0]}{more}")
+    bare, labels = split_labels(content, ANY_LABEL, lambda rest: _is_word(rest, shape))
+    if labels:
+        more = f" and {len(labels) - 1:,} more" * (len(labels) > 1)
+        reading.skip(f"the label before the {shape.noun} on line {min(labels)}{more}")
     return bare
 
 

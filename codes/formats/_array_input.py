@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core._arrays import Array
 from .._code import Code
-from ._reading import MAX_ONES, Reading, first
+from ._reading import MAX_ONES, NO_INDICES, Reading, first
 from ._shift_table import code_of_shifts
 
 _CELLS = 1 << 22  # of a dense array, looked at in one step
@@ -23,11 +23,19 @@ def read_array(source: Any, reading: Reading) -> Code:
         raise reading.error(f"expected a two-dimensional array of numbers, not {h.dtype} of shape {h.shape}")
     height, width = map(int, h.shape)
     reading.check_size(height, width, h.nnz if is_sparse else 0)
+    if reading.format in ("qc", "blocks") and reading.circulant is None:
+        raise reading.error(f"--matrix-format {reading.format} needs --circulant SIZE")
+    if reading.format != ("dense" if reading.circulant is None else "qc"):
+        kind = "H itself" if reading.circulant is None else "a table of shifts"
+        reading.note_unused("--matrix-format", reading.format, f"the array is taken as {kind}")
+    if reading.variable is not None and not reading.is_file:
+        reading.note_unused("--variable", reading.variable, "only files name their matrices")
     if reading.circulant is not None:
         if is_sparse:
             raise reading.error("is sparse, but --circulant applies only to a dense table of shifts")
         reading.check_size(height * reading.circulant, width * reading.circulant)
         return code_of_shifts(_whole(h, reading, "shift"), reading.circulant, reading)
+    reading.note_unused("--index-base", reading.index_base, NO_INDICES)
     rows, columns, values = _sparse_entries(h) if is_sparse else _dense_entries(h, reading)
     if (i := first(values != 1)) is not None:
         raise reading.error(

@@ -1,12 +1,15 @@
 """Quasi-cyclic matrices with a line `row column shift` for each circulant."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from ...core._arrays import Array
 from .._code import Code
 from ._pairs import refuse_size_line
 from ._reading import Reading, first
+from ._row_labels import counts_up
 from ._shift_table import reduced_shifts
 from ._table import Table
 
@@ -14,6 +17,7 @@ _NAMES = [re.compile(name, re.IGNORECASE) for name in ("row|^[ri]$", "col|^[cj]$
 # The base graphs of 5G (3GPP TS 38.212, 5.3.2) have a shift for each of 8 sets; size a · 2^j is in set a // 2.
 _NR_TITLE = re.compile(r"\A\W*Row index\W+Column index\W+Set index", re.IGNORECASE)
 _NR_SETS, _NR_LARGEST, _NR_TITLES = 8, 384, 10
+_NR_WIDTH = 2 + _NR_SETS
 
 
 def named_order(table: Table) -> list[int] | None:
@@ -37,15 +41,32 @@ def looks_like_blocks(table: Table) -> bool:
     if len(table) < 4 or (table.widths != 3).any():
         return False
     entries = table.values.reshape(-1, 3)
-    used = [np.unique(entries[:, axis]) for axis in (0, 1)]
-    is_complete = all(1 < len(side) < len(table) and side[0] in (0, 1) and np.ptp(side) < len(side) for side in used)
-    return is_complete and len(np.unique(entries, axis=0)) == len(table)
+    return _fills_a_base_matrix(entries[:, :2]) and len(np.unique(entries, axis=0)) == len(table)
+
+
+def looks_like_nr_sets(table: Table) -> bool:
+    """The same for lines that go on with eight shifts, and come in the order of the standard."""
+    if len(table) < 4 or (table.widths != _NR_WIDTH).any():
+        return False
+    places = table.values.reshape(-1, _NR_WIDTH)[:, :2]
+    return _fills_a_base_matrix(places) and np.array_equal(np.unique(places, axis=0), places)
+
+
+def _fills_a_base_matrix(places: Array) -> bool:
+    """Does each of these columns hold every number from 0 or 1 on, and some of them again?"""
+    used = [np.unique(column) for column in places.T]
+    return all(1 < len(side) < len(places) and side[0] in (0, 1) and np.ptp(side) < len(side) for side in used)
 
 
 def read_blocks(table: Table, reading: Reading) -> Code:
     if (size := reading.circulant) is None:
         raise reading.error("lists the shifts of blocks; give --circulant SIZE")
-    entries = table.rectangle(reading, 3)[:, named_order(table) or [0, 1, 2]]
+    if table.widths[0] == _NR_WIDTH:
+        _check_set_names(table, reading)
+        entries = table.rectangle(reading)[:, [0, 1, 2 + _nr_set(size, reading)]]
+        reading = replace(reading, is_file=False)  # Its shifts are meant to be reduced, so that needs no note.
+    else:
+        entries = table.rectangle(reading, 3)[:, named_order(table) or [0, 1, 2]]
     refuse_size_line(table, reading)
     base = int(entries[:, :2].min() > 0) if reading.index_base is None else reading.index_base
     height, width = (int(largest) + 1 - base for largest in entries[:, :2].max(axis=0))
@@ -65,6 +86,24 @@ def read_blocks(table: Table, reading: Reading) -> Code:
     return reading.code(height * size, width * size, *ones)
 
 
+def _nr_set(size: int, reading: Reading) -> int:
+    index = size // (size & -size) // 2
+    if index >= _NR_SETS or not 2 <= size <= _NR_LARGEST:
+        raise reading.error(f"is a base graph of 5G, in which {size} is not a lifting size")
+    reading.infer(f"with 5G's set {index} of shifts")
+    return index
+
+
+def _check_set_names(table: Table, reading: Reading) -> None:
+    names = table.names
+    if len(names) != _NR_WIDTH or not names_row_and_column(table):
+        return
+    numbers = np.array([int(number) for name in names[2:] for number in re.findall("[0-9]{1,9}", name)])
+    if not (_NAMES[0].search(names[0]) and _NAMES[1].search(names[1]) and counts_up(numbers, _NR_SETS)):
+        known = "row, column and shift, or for 5G row, column and set0 to set7 in that order"
+        raise reading.error(f"its columns are {', '.join(names)}, but the known ones are {known}")
+
+
 def nr_title(content: list[tuple[int, str]]) -> int | None:
     """Which of the first lines, if any, names the columns of a 5G base graph."""
     return next((i for i, (_, line) in enumerate(content[:_NR_TITLES]) if _NR_TITLE.search(line)), None)
@@ -74,16 +113,13 @@ def nr_blocks(content: list[tuple[int, str]], reading: Reading) -> list[tuple[in
     """Lines `row column shift` from the standard's table, which gives a row's number only on its first line."""
     if (size := reading.circulant) is None:
         raise reading.error("is a base graph of 5G; give its lifting size as --circulant SIZE")
-    index = size // (size & -size) // 2
-    if index >= _NR_SETS or not 2 <= size <= _NR_LARGEST:
-        raise reading.error(f"is a base graph of 5G, in which {size} is not a lifting size")
-    reading.infer(f"with 5G's set {index} of shifts")
+    index = _nr_set(size, reading)
     blocks, row = [], ""
     for number, line in content:
         cells = [cell.strip('" ') for cell in re.split("[;,\t]", line.rstrip(";, "))]
-        if "\t" in line and _NR_SETS <= len(cells) < 2 + _NR_SETS:  # tabs that begin a line are gone by now
-            cells = [""] * (2 + _NR_SETS - len(cells)) + cells
-        if len(cells) != 2 + _NR_SETS:
+        if "\t" in line and _NR_SETS <= len(cells) < _NR_WIDTH:  # tabs that begin a line are gone by now
+            cells = [""] * (_NR_WIDTH - len(cells)) + cells
+        if len(cells) != _NR_WIDTH:
             raise reading.error(f"has {len(cells)} cells, not a row, a column and {_NR_SETS} shifts", number)
         if cells != ["", "", *map(str, range(_NR_SETS))]:
             row = cells[0] or row

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._code import Code
-from ._labels import counts_up
 from ._reading import Reading, first
+from ._row_labels import counts_up, row_number_columns
 from ._sizes import size_lines
 from ._table import Table
 
@@ -50,8 +50,8 @@ def _split(table: Table, reading: Reading) -> tuple[list[int], Table]:
                 sizes, table = numbers, body
         if len(table) > 1 and counts_up(table.part(0, 1).values, 3) and table.widths[1] == table.widths[0]:
             table = table.part(1)
-    while reading.skip_columns is None and table.widths.min() > 1 and counts_up(table.heads) and table.heads[-1] > 1:
-        table = table.without_columns(1)
+    if reading.skip_columns is None and (count := row_number_columns(table.columns(), reaching=2)):
+        table = table.without_columns(count)
     return sizes, table
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from ...core._arrays import Array
 from .._code import Code
 from ._address_table import ADDRESS_HINT
-from ._labels import begins_like_a_header, counts_up, may_be_column_numbers, may_be_labels, note_column_numbers
+from ._labels import begins_like_a_header, may_be_column_numbers, may_be_labels, note_column_numbers
 from ._reading import MAX_NODES, NAME_ORIENTATION, Reading, first, surely_checks
+from ._row_labels import counts_up
 from ._sizes import may_be_sizes, size_lines, size_of_lists
 from ._table import Table
 

@@ -89,6 +89,14 @@ def read_supports(path: str, rows: Rows, document: dict[str, Any], reading: Read
     if (bad := next((qubit for qubit in qubits if qubit % 1 != 0), None)) is not None:
         raise reading.error(f"checks: {bad} is not the number of a qubit")
     n = document["n"] if isinstance(document.get("n"), int) else int(max(qubits)) + 1 - base
+    if (
+        reading.orientation == "columns"
+        or reading.skip_lines
+        or reading.skip_columns
+        or reading.length not in (None, n)
+    ):
+        flags = "--orientation columns, --skip-lines, --skip-columns and --length"
+        raise reading.error(f"{path} lists the qubits of each check, so {flags} do not apply to it")
     reading.check_size(len(rows), n, len(qubits))
     for index, row in enumerate(rows):
         if row and not base <= min(row) <= max(row) < base + n:

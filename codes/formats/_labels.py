@@ -3,23 +3,15 @@
 import re
 from dataclasses import replace
 
-import numpy as np
-
-from ...core._arrays import Array
 from ...core._errors import InputError
 from ._cells import UNNAMED
 from ._reading import Reading
+from ._row_labels import counts_up, row_number_columns
 from ._sizes import size_lines, size_of_lists
 from ._table import Table
 
 _HAS_FLOAT = re.compile(r"[-0-9,;\t]*[0-9]\.0")  # before any comment
 _NUMBERED_NAME = re.compile(r"[^\W\d]+[._]?\d+")
-
-
-def counts_up(numbers: Array, at_least: int = 2) -> bool:
-    if len(numbers) < at_least or numbers[0] not in (0, 1):
-        return False
-    return bool((numbers == numbers[0] + np.arange(len(numbers))).all())
 
 
 def may_be_labels(what: str, line: int, reading: Reading) -> InputError:
@@ -92,12 +84,12 @@ def _skip_columns(table: Table, count: int, reading: Reading) -> Table:
 
 
 def _numbered_columns(table: Table) -> int:
-    """How many columns of row numbers stand left of the column numbers. A frame that is saved again gains one."""
+    """How many columns of row numbers stand left of the column numbers."""
     body = table.part(1)
     if len(body) < 2 or not body.is_rectangle() or not counts_up(table.part(0, 1).values):
         return 0
     count = int(body.widths[0] - table.widths[0])
-    return count if count > 0 and all(map(counts_up, body.values.reshape(len(body), -1).T[:count])) else 0
+    return count if count > 0 and row_number_columns(body.columns()) >= count else 0
 
 
 def _delimited_lines(table: Table, text: str) -> tuple[list[str], str] | None:

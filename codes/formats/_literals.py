@@ -11,7 +11,8 @@ _ROW = re.compile(rf"[\[{{(]({_INSIDE})[\]}})]")
 _LITERAL = re.compile(
     rf"(?P<nested>[\[{{]\s*+(?:{_ROW.pattern}[\s,]*+(?:\.\.\.[\s,]*+)?)++[\]}}])"
     rf"|(?P<rows>(?:^\[{_INSIDE}\],?(?:\n++|\Z)){{2,}}+)"
-    rf"|(?P<flat>\[{_INSIDE}\])",
+    rf"|(?P<flat>\[{_INSIDE}\])"
+    rf"|(?P<listed>\{{{_INSIDE}\}})",
     re.MULTILINE,
 )
 _HEAD = re.compile(
@@ -44,13 +45,14 @@ def literal_rows(content: list[tuple[int, str]], reading: Reading) -> list[tuple
     text = "\n".join(lines.get(number, "") for number in range(1, content[-1][0] + 1))
     text = re.sub(r"/\*.*?\*/", lambda comment: "\n" * comment[0].count("\n"), text, flags=re.DOTALL)
     text = _STRING.sub(r'\1""', text)
-    matches = [match for match in _LITERAL.finditer(text) if not match["flat"] or re.search("[;\n]", match[0])]
+    matches = [match for match in _LITERAL.finditer(text) if _may_be_a_matrix(match, reading)]
     if not matches or _NUMBERS_ALONE.search(_LITERAL.sub("_", text)):
         return None
     literals = [_literal(match, reading) for match in matches]
     names = [literal.name for literal in literals]
     if len(set(names)) < len(names):
-        raise reading.error("holds several matrices without names of their own; keep only H in the file")
+        sums = "; write a block that has several shifts as a+b, without any brackets" * (reading.circulant is not None)
+        raise reading.error(f"holds several matrices without names of their own; keep only H in the file{sums}")
     literal = literals[names.index(reading.choose_variable(names))]
     after = text[literal.match.end() :]
     if change := re.search(
@@ -58,11 +60,21 @@ def literal_rows(content: list[tuple[int, str]], reading: Reading) -> list[tuple
     ):
         line = text.count("\n", 0, literal.match.end() + change.start()) + 1
         raise reading.error(f"changes {literal.name}, and code is not run; save the finished matrix", line)
-    rows = _flat_rows(literal, reading) if literal.match["flat"] else _nested_rows(literal, reading)
-    _check_sizes(literal, rows, reading)
+    if literal.match["listed"]:
+        rows = _rows_by_line(literal)
+    else:
+        rows = _flat_rows(literal, reading) if literal.match["flat"] else _nested_rows(literal, reading)
+        _check_sizes(literal, rows, reading)
     reading.infer(f"from the brackets on line {literal.line}")
     reading.skip_titles([title] if title else [])
     return rows
+
+
+def _may_be_a_matrix(match: re.Match[str], reading: Reading) -> bool:
+    """A plain list in C says nothing of rows. Only an address table, whose rows differ in length, is written so."""
+    if match["listed"]:
+        return reading.is_address_table and "\n" in match[0]
+    return not match["flat"] or re.search("[;\n]", match[0]) is not None
 
 
 def _names_a_code(line: str) -> bool:
@@ -93,6 +105,11 @@ def _nested_rows(literal: _Literal, reading: Reading) -> list[tuple[int, str]]:
             raise reading.error("has brackets that do not hold one row of numbers", line)
         rows.append((line, " ".join(cells)))
     return rows
+
+
+def _rows_by_line(literal: _Literal) -> list[tuple[int, str]]:
+    lines = enumerate(literal.match[0][1:-1].replace(",", " ").split("\n"), literal.line)
+    return [(line, text.strip()) for line, text in lines if text.strip()]
 
 
 def _flat_rows(literal: _Literal, reading: Reading) -> list[tuple[int, str]]:

@@ -7,7 +7,7 @@ import numpy as np
 from .._code import Code
 from ._dense import check_bits
 from ._pairs import ones_of
-from ._reading import Reading
+from ._reading import NO_INDICES, Reading
 from ._table import Table
 
 BANNER = re.compile(r"%MatrixMarket\b([^#%\n]*)", re.IGNORECASE)
@@ -28,6 +28,7 @@ def read_matrix_market(table: Table, banner: str, reading: Reading) -> Code:
         cause = "the file is truncated: it has" if len(body) < count else "the file has"
         raise reading.error(f"{cause} {len(body):,} entries; line {table.lines[0]} gives {count:,}", table.lines[-1])
     if is_array:
+        reading.note_unused("--index-base", reading.index_base, NO_INDICES)
         check_bits(body, reading)
         rows, columns = np.nonzero(body.rectangle(reading, 1).reshape(width, height).T)
     else:

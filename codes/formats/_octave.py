@@ -27,6 +27,10 @@ def octave_variable(text: str, reading: Reading) -> tuple[str, Reading]:
     if "ndims" in fields:  # the sizes, then an entry a line, column by column
         return "\n" * (line - 1) + own + "\n%%MatrixMarket matrix array", reading
     if match[2].startswith("sparse") and {"rows", "columns"} <= fields.keys():
+        if reading.format != "pairs":
+            reading.note_unused("--matrix-format", reading.format, "Octave stores a sparse matrix as pairs")
+        if reading.index_base != 1:
+            reading.note_unused("--index-base", reading.index_base, "Octave counts from 1")
         reading = replace(reading, format="pairs", index_base=1, shape=(fields["rows"], fields["columns"]))
     stated = fields.get("nnz", fields.get("rows"))
     if stated not in (None, found := len(re.findall(r"^[ \t\"]*[-\d]", own, re.MULTILINE))):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._code import Code
-from ._reading import Reading, first
+from ._reading import NO_INDICES, Reading, first
 
 MARK = b"\x80P\0\0"
 
@@ -19,4 +19,5 @@ def read_pchk(data: bytes, reading: Reading) -> Code:
     rows, columns = -1 - body[body < 0][np.cumsum(body < 0) - 1][body > 0], body[body > 0] - 1
     if len(np.unique(rows * n + columns)) < len(rows):
         raise reading.error("is a damaged .pchk file: an entry is stored twice")
+    reading.note_unused("--index-base", reading.index_base, NO_INDICES)
     return reading.code_as_written(m, n, rows, columns)

@@ -15,6 +15,7 @@ MAX_NODES = 1 << 20
 MAX_ONES = 1 << 24
 _QUOTED = 40  # characters of a skipped title that a note repeats
 EVERY_BIT_IS_SENT = "every bit is sent, and the rate behind Eb/N0 is k/n"
+NO_INDICES = "the matrix is stored without indices, or with indices whose base its format fixes"
 NAME_ORIENTATION = "--orientation rows or --orientation columns says which the file lists"
 # The further terms of blocks that sum circulants, by the line and the place in it, which is −1 for the last.
 Sums = dict[tuple[int, int], list[int]]
@@ -55,6 +56,10 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
 
+    @property
+    def is_address_table(self) -> bool:
+        return self.length is not None or self.format == "dvb"
+
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.source}{'' if line is None else f', line {line}'}: {cause}")
 
@@ -62,6 +67,11 @@ class Reading:
         """Something that may not be what the user wants."""
         if text not in self.notes:
             self.notes.append(text)
+
+    def note_unused(self, flag: str, value: object, reason: str) -> None:
+        """For a flag that cannot change the matrix."""
+        if value is not None:
+            self.note(f"{flag} {value} has no effect: {reason}")
 
     def infer(self, text: str) -> None:
         """A part of the layout that neither the file nor a flag states. The steps are told from the last one back."""

@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core._arrays import Array
-from ...core._files import StrPath, content_lines, decode_text, read_bytes
+from ...core._errors import InputError
 from ._binary_formats import binary_array, binary_format
 from ._cells import TRUTHS, Line, cells_of, check_indents, column_names, split_titles
-from ._labels import counts_up
 from ._literals import literal_rows
 from ._reading import Reading
+from ._row_labels import counts_up, row_number_columns
 
+REAL_PART = "; for BPSK, take the real part of each sample"
 _BRACKETS = str.maketrans("[]'", "   ")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_QUOTED_NUMBER = re.compile(r'"(-?[0-9]+,[0-9]+)"')
 _MISSING = ("", "na", "n/a", "#n/a")  # how pandas, R and spreadsheets write NaN
 _LEAST_COUNT = 3  # Fewer numbers may count up by chance, as the bits 0 and 1 do.
 _MAX_ENTRIES = 1 << 27  # of a sparse array, which takes 8 bytes for each once it is dense
@@ -26,22 +28,6 @@ class RealTable(NamedTuple):
     rows: list[Array]
     lines: list[int] | None
     names: list[str]
-
-
-def read_real_table(path: StrPath, width: int, header: re.Pattern[str]) -> RealTable:
-    """From text, .npy, .npz or .mat.
-
-    `width` helps to tell row numbers from entries; the caller checks it. `header` finds a column name that the caller
-    goes by, so that its line is not reported as skipped.
-    """
-    reading = Reading(str(path))
-    data = read_bytes(path)
-    if (array := stored_array(data, reading)) is not None:
-        table = table_of_array(array, reading)
-    else:
-        table = table_of_text(list(content_lines(decode_text(data, reading.source))), width, reading, header)
-    reading.announce_table()
-    return table
 
 
 def stored_array(data: bytes, reading: Reading) -> Array | None:
@@ -58,16 +44,16 @@ def stored_array(data: bytes, reading: Reading) -> Array | None:
 
 def table_of_array(array: Array, reading: Reading) -> RealTable:
     if array.dtype.kind not in "biuf" or array.ndim not in (1, 2):
-        raise reading.error(f"holds {array.dtype} of shape {array.shape}, not a table of real numbers")
+        hint = REAL_PART * (array.dtype.kind == "c")
+        raise reading.error(f"holds {array.dtype} of shape {array.shape}, not a table of real numbers{hint}")
     return RealTable(list(np.atleast_2d(array)), None, [])
 
 
-def table_of_text(
-    content: list[Line], width: int, reading: Reading, header: re.Pattern[str] | None = None
-) -> RealTable:
+def table_of_text(content: list[Line], width: int, reading: Reading) -> RealTable:
     """Without titles, and without the row and column numbers of a data frame."""
     content = [(number, line.replace("−", "-")) for number, line in content]
     content = literal_rows(content, reading) or content
+    _refuse_quoted_thousands(content, reading)
     titles, content = split_titles([(number, line.translate(_BRACKETS)) for number, line in content], is_real)
     content = [(number, line) for number, line in content if line.strip(",; \t")]
     if not content:
@@ -76,8 +62,7 @@ def table_of_text(
     _refuse_thousands(content, reading)
     rows = [_reals(line, number, reading) for number, line in content]
     table = RealTable(rows, [number for number, _ in content], column_names(titles[-1][1]) if titles else [])
-    is_used = header is not None and len(table.names) == len(rows[0]) and any(map(header.search, table.names))
-    reading.skip_titles(titles[:-1] if is_used else titles)
+    reading.skip_titles(titles)
     _note_order(table.names, reading)
     return _without_frame(table, width, reading)
 
@@ -92,13 +77,13 @@ def _note_order(names: list[str], reading: Reading) -> None:
 
 def is_real(word: str) -> bool:
     try:
-        _real(word)
+        as_real(word)
     except ValueError:
         return False
     return True
 
 
-def _real(word: str) -> float:
+def as_real(word: str) -> float:
     word = word.strip().lower()
     if word in _MISSING:
         return float("nan")
@@ -114,7 +99,7 @@ def _reals(line: str, number: int, reading: Reading) -> Array:
     for position, cell in enumerate(cells):
         if not is_real(cell):
             raise reading.error(f"{cell.strip()[:40]!r} at position {position} is not a number", number)
-    return np.array([_real(cell) for cell in cells])
+    return np.array([as_real(cell) for cell in cells])
 
 
 def _refuse_thousands(content: list[Line], reading: Reading) -> None:
@@ -129,9 +114,21 @@ def _refuse_thousands(content: list[Line], reading: Reading) -> None:
         if "," not in line and len(line) > 100:  # a long row without a comma speaks for the rest
             return
     if found:
-        cell, number = found
-        meanings = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
-        raise reading.error(f"{cell!r} may mean {meanings}; write it as one of those", number)
+        raise _two_meanings(*found, reading)
+
+
+def _refuse_quoted_thousands(content: list[Line], reading: Reading) -> None:
+    """So may "12,345", if all the numbers without quotation marks are whole, and some have three digits."""
+    quoted = [(cell, number) for number, line in content for cell in _QUOTED_NUMBER.findall(line)]
+    if quoted and all(_THOUSANDS.fullmatch(cell.removeprefix("-")) for cell, _ in quoted):
+        others = " ".join(_QUOTED_NUMBER.sub("", line) for number, line in content if number >= quoted[0][1])
+        if "." not in others and re.search("[1-9][0-9]{2}", others):
+            raise _two_meanings(*quoted[0], reading)
+
+
+def _two_meanings(cell: str, line: int, reading: Reading) -> InputError:
+    meanings = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
+    return reading.error(f"{cell!r} may mean {meanings}; write it as one of those", line)
 
 
 def _without_frame(table: RealTable, width: int, reading: Reading) -> RealTable:
@@ -143,10 +140,10 @@ def _without_frame(table: RealTable, width: int, reading: Reading) -> RealTable:
         rows, lines = rows[1:], lines[1:]
     else:
         labels = len(rows[0]) - len(names) if names else 0
-    while _has_row_numbers(rows, width, is_expected=labels > 0):
+    columns = (np.array([row[place] for row in rows]) for place in range(_most_row_numbers(rows, width, labels)))
+    if count := row_number_columns(columns):
         reading.skip("the row numbers")
-        rows = [row[1:] for row in rows]
-        labels -= 1
+        rows = [row[count:] for row in rows]
     return RealTable(rows, lines, names[-len(rows[0]) :])
 
 
@@ -156,14 +153,14 @@ def _is_column_numbers(rows: list[Array], width: int) -> bool:
         return False
     if len(header) >= _LEAST_COUNT:
         return True
-    # A short header needs support: the rows below it have the width, or there are as many of them as that.
-    return bool(header[0] == 0 and width in (len(header), len(rows) - 1))
+    # A short header needs support: the rows below it have the width, or their number is a multiple of that.
+    return bool(header[0] == 0 and (len(header) == width or (len(rows) - 1) % width == 0))
 
 
-def _has_row_numbers(rows: list[Array], width: int, is_expected: bool) -> bool:
-    """`is_expected` says that the header is shorter than the rows."""
-    if min(map(len, rows)) < 2 or not counts_up(np.array([row[0] for row in rows]), 1):
-        return False
-    if len(rows) == width >= _LEAST_COUNT:  # the table is transposed
-        return True
-    return len(rows[0]) > width and (is_expected or len(rows) >= _LEAST_COUNT)
+def _most_row_numbers(rows: list[Array], width: int, unnamed: int) -> int:
+    """How many columns may hold them. `unnamed` is by how much the header is shorter than the rows."""
+    spare = min(map(len, rows)) - 1
+    if width >= _LEAST_COUNT and len(rows) % width == 0 and (len(rows) == width or len(rows[0]) < width):
+        return spare  # the words run down the columns
+    surplus = len(rows[0]) - width
+    return min(spare, surplus, surplus if len(rows) >= _LEAST_COUNT else unnamed)

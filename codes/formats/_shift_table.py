@@ -5,8 +5,9 @@ import numpy as np
 from ...core._arrays import Array
 from .._code import Code
 from .._quasi_cyclic import lift
-from ._labels import counts_up, may_be_column_numbers, may_be_labels, note_column_numbers
+from ._labels import may_be_column_numbers, may_be_labels, note_column_numbers
 from ._reading import EVERY_BIT_IS_SENT, Reading, first
+from ._row_labels import counts_up
 from ._sizes import may_be_sizes, size_lines
 from ._table import Table
 
@@ -179,6 +180,8 @@ def reduced_shifts(shifts: Array, size: int, reading: Reading, lines: Array | No
 
 
 def code_of_shifts(shifts: Array, size: int, reading: Reading, lines: Array | None = None) -> Code:
+    if reading.index_base == 1:
+        raise reading.error("--index-base 1 does not apply to a table of shifts: they count from 0, and -1 is no block")
     terms = [reduced_shifts(table, size, reading, lines) for table in (shifts, *_further_terms(shifts, reading, lines))]
     if lines is not None and len(terms) > 1:
         _refuse_equal_terms(np.array(terms), size, reading, lines)

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -9,8 +10,9 @@ import numpy as np
 
 from ...core._arrays import Array
 from ...core._errors import InputError
-from ._cells import BITS, DASHES, LABEL, NUMBER, TRUTHS, Line, cells_of, check_indents, column_names, split_titles
+from ._cells import BITS, DASHES, NUMBER, TRUTHS, Line, cells_of, check_indents, column_names, split_titles
 from ._reading import Reading, first
+from ._row_labels import without_numbered_labels
 
 _PLAIN = re.compile(r"(?:-?[0-9]{1,18}+(?:[ \t]++|\Z))++")
 _PLAIN_CELLS = re.compile(r"-?[0-9]{1,18}+(?:,-?[0-9]{1,18}+)++|-?[0-9]{1,18}+(?:;-?[0-9]{1,18}+)++")
@@ -43,6 +45,10 @@ class Table:
         """Without the first `count` values of each row after the first `spared` rows."""
         keep = (np.arange(len(self.values)) - self.start[self.owners] >= count) | (self.owners < spared)
         return Table(self.values[keep], np.concatenate([[0], np.cumsum(keep)])[self.start], self.lines, self.titles)
+
+    def columns(self) -> Iterator[Array]:
+        """From the left, those that leave every row an entry."""
+        return (self.values[self.start[:-1] + place] for place in range(self.widths.min() - 1))
 
     @property
     def heads(self) -> Array:
@@ -87,8 +93,7 @@ def read_table(content: list[Line], reading: Reading) -> Table:
     titles, content = split_titles(content, _is_number)
     if not content:
         raise reading.error("holds no matrix")
-    if all(LABEL.match(line) for _, line in content):
-        content = _without_labels(content, reading)
+    content = without_numbered_labels(content, reading)
     check_indents(content, reading)
     if 2 * sum(BITS.fullmatch(line.strip(",; \t")) is not None for _, line in content) > len(content):
         content = [(number, " ".join(line.strip(",; \t"))) for number, line in content]
@@ -100,16 +105,6 @@ def read_table(content: list[Line], reading: Reading) -> Table:
 
 def _is_number(word: str) -> bool:
     return bool(NUMBER.fullmatch(word)) or word.isdecimal() or word.lower() in TRUTHS
-
-
-def _without_labels(content: list[Line], reading: Reading) -> list[Line]:
-    labels = [label for _, line in content if (label := LABEL.match(line))]
-    for expected, (label, (number, line)) in enumerate(zip(labels, content, strict=True), min(int(labels[0][1]), 1)):
-        if int(label[1]) != expected:
-            raise reading.error(f"is numbered {label[1]} where {expected} is expected", number)
-        if not line[label.end() :].strip(",; \t"):
-            raise reading.error("has a number, but no entries", number)
-    return [(number, line[label.end() :].strip()) for label, (number, line) in zip(labels, content, strict=True)]
 
 
 def _plain(line: str, number: int, reading: Reading) -> str:

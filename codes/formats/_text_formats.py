@@ -8,9 +8,17 @@ import numpy as np
 from ...core._errors import InputError
 from ...core._files import content_lines
 from .._code import Code
-from ._address_table import ADDRESS_HINT, read_address_table
+from ._address_table import ADDRESS_HINT, read_address_table, with_padding_marked
 from ._alist import read_alist, refuse_non_binary
-from ._blocks import looks_like_blocks, named_order, names_row_and_column, nr_blocks, nr_title, read_blocks
+from ._blocks import (
+    looks_like_blocks,
+    looks_like_nr_sets,
+    named_order,
+    names_row_and_column,
+    nr_blocks,
+    nr_title,
+    read_blocks,
+)
 from ._cells import LABEL
 from ._dense import looks_dense, read_dense
 from ._index_lists import has_list_sizes, is_complete, read_lists
@@ -20,10 +28,10 @@ from ._literals import literal_rows
 from ._matrix_market import BANNER, read_matrix_market
 from ._octave import is_octave, octave_variable
 from ._pairs import read_pairs
-from ._reading import Reading
+from ._reading import NO_INDICES, Reading
 from ._shift_table import has_header, read_shift_table, sizes_with_weights, true_sizes
 from ._sizes import check_settings, settings_of
-from ._sums import split_sums
+from ._sums import refuse_lists_in_cells, split_sums
 from ._table import Table, read_table
 
 _READERS = {
@@ -52,6 +60,8 @@ def read_matrix_text(text: str, reading: Reading) -> Code:
         reading = replace(reading, is_unlabelled=True)
     else:
         whole, reading = _numbers(text, reading)
+    if reading.is_address_table and reading.skip_columns == 1:
+        whole = with_padding_marked(whole)
     table, reading = without_margins(whole, text, reading)
     banner = BANNER.search(text)
     try:
@@ -72,10 +82,14 @@ def _numbers(text: str, reading: Reading) -> tuple[Table, Reading]:
     if reading.variable is not None:
         raise reading.error(f"--variable {reading.variable} applies only to files that name their matrices")
     if (title := nr_title(content)) is not None:
+        if reading.format != "blocks":
+            reading.note_unused("--matrix-format", reading.format, "its title shows a base graph of 5G")
         # Its shifts are meant to be reduced, so that needs no note.
         blocks = nr_blocks(content[title + 1 :], reading)
         reading.skip_titles(content[:title])
         return read_table(blocks, reading), replace(reading, format="blocks", is_file=False)
+    if reading.circulant is not None:
+        refuse_lists_in_cells(content, reading)
     content, sums = split_sums(content)
     reading = replace(reading, sums=sums)
     table = read_table(content, reading)
@@ -120,6 +134,8 @@ def _refuse_misfits(format: str, reading: Reading) -> None:
     ):
         if value is not None and format not in formats:
             raise reading.error(f"{flag} {value} applies only to {meant}, not to {format}")
+    if format == "dense":
+        reading.note_unused("--index-base", reading.index_base, NO_INDICES)
     if reading.sums and format != "qc":
         line = min(reading.sums)[0]
         raise reading.error(f"has a sum, which only a table of shifts (--matrix-format qc) may, not {format}", line)
@@ -213,6 +229,11 @@ def _kind_of_shifts(table: Table, reading: Reading) -> str:
         raise reading.error(
             "each line may be a block's row, column and shift; give --matrix-format blocks if so, "
             "or --matrix-format qc for a table of shifts"
+        )
+    if (looks_like_nr_sets(table) or looks_like_nr_sets(table.part(1))) and not has_header(table):
+        raise reading.error(
+            "each line may be a block's row, column and its shifts in the eight sets of 5G; give --matrix-format "
+            "blocks if so, or --matrix-format qc for a table of shifts"
         )
     return "qc"
 

@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tbfsearch import InputError
@@ -71,12 +72,26 @@ def test_spellings_of_samples(tmp_path, text):
         ("1 -2 3 4\n", "line 1: the word has 4 values"),
         ("0,5\n-1,25\n2,0\n0,1\n3,5\n", "may be decimal commas"),
         ("1,250\t-3\t4\t5\t6\n", "may mean 1.250 or 1250"),
+        ('"1,250",-300,4,5,6\n', "may mean 1.250 or 1250"),
+        ("1 -2 3 4 5 6 7\n", "has 7 values, but the code's length is 5"),
     ],
 )
 def test_bad_samples(tmp_path, text, message):
     (tmp_path / "y").write_text(text)
     with pytest.raises(InputError, match=message):
         read_samples(tmp_path / "y", Shape(5, 3))
+
+
+@pytest.mark.parametrize("options", [{}, {"index": False}, {"index": False, "header": False}])
+def test_words_one_after_another_in_a_series(tmp_path, options):
+    pd.Series(np.ravel(SAMPLES)).to_csv(tmp_path / "y", **options)
+    assert read_samples(tmp_path / "y", Shape(5, 3)).tolist() == SAMPLES
+
+
+def test_columns_that_are_not_named_alike_get_a_note(tmp_path):
+    pd.DataFrame(np.transpose(SAMPLES), columns=["sent", "received"]).to_csv(tmp_path / "y")
+    with pytest.warns(UserWarning, match="each of the columns sent, received is taken as a word"):
+        assert read_samples(tmp_path / "y", Shape(5, 3)).tolist() == SAMPLES
 
 
 def test_hard_bits_as_samples_are_refused(tmp_path):

@@ -73,6 +73,21 @@ def test_a_measured_channel_gives_its_shares_and_llrs():
         "level,right,wrong\n2,6000,1\n1,3000,19\n0,900,80\n",
         "1 900 80\n2 3000 19\n3 6000 1\n",
         "level,total,wrong,right\n0,980,80,900\n1,3019,19,3000\n2,6001,1,6000\n",
+        "V1,V2\n900,80\n3000,19\n6000,1\n",
+        "Chip seven\n900,80\n3000,19\n6000,1\n",
+        "right and wrong bits of a chip\n900 80\n3000 19\n6000 1\n",
+        "chip,7,page,3\nlevel,wrong,right\n-,bits,bits\n0,80,900\n1,19,3000\n2,1,6000\n",
+        "level  wrong bits  right bits\n0 80 900\n1 19 3000\n2 1 6000\n",
+        '"wrong" "right"\n"1" 80 900\n"2" 19 3000\n"3" 1 6000\n',
+        "level,#wrong,#right,error rate\n0,80,900,8.2%\n1,19,3000,0.6%\n2,1,6000,0%\n",
+        "wrong (%);right (%)\n0,8;9\n0,19;30\n0,01;60\n",
+        "9% 0.8%\n30% 0.19%\n% a comment\n60% 0.01%\n",
+        "right;wrong\n9.000;0.800\n30;0.190\n60;0.010\n",
+        'note,right,wrong\n"lot 7, hot",900,80\nb,3000,19\nc,6000,1\n',
+        "level\tnote\tright\twrong\n0\t\t900\t80\n1\ta b\t3000\t19\n2\t\t6000\t1\n",
+        "level\t\tright\twrong\n0\t\t900\t\t80\n1\t\t3000\t19\n2\t\t6000\t1\n",
+        pd.DataFrame(COUNTS, ["weak", "fair", "strong"], ["right", "wrong"]).to_csv(),
+        pd.DataFrame(COUNTS, columns=["right", "wrong"]).rename_axis("level").reset_index().to_csv(),
         pd.DataFrame(COUNTS).to_csv(),
         pd.DataFrame(COUNTS).to_csv(index=False),
         pd.DataFrame(COUNTS, columns=["right", "wrong"]).to_csv(),
@@ -106,6 +121,10 @@ def test_arrays_and_data_frames_are_tables(tmp_path):
     assert channels_of(CODE, channel=frame)[0].table == TABLE
     several = channels_of(CODE, channel=[tmp_path / "reads.npy", np.array(COUNTS), frame])
     assert [channel.table for channel in several] == [TABLE] * 3
+    assert measured_channel(frame.assign(level=["weak", "fair", "strong"])).table == TABLE
+    assert measured_channel(pd.DataFrame(COUNTS)).table == TABLE
+    with pytest.raises(InputError, match="its columns are cells, FBC"):
+        measured_channel(pd.DataFrame(COUNTS, columns=["cells", "FBC"]))
 
 
 @pytest.mark.parametrize(
@@ -123,6 +142,19 @@ def test_arrays_and_data_frames_are_tables(tmp_path):
         ("6000 1\n900 80\n", "level 0, the first row, is the least reliable"),
         ("bits,errors\n980,80\n3019,19\n", "name one 'right' and one 'wrong'"),
         ("900 80\n" * 9, "has 9 rows"),
+        ("cells FBC\n980 80\n3019 19\n", "its columns are cells, FBC"),
+        ("level,#cells,#errors\n0,980,80\n1,3019,19\n", "its columns are level, cells, errors"),
+        ("level,cells,FBC,remark\n0,980,80\n1,3019,19\n", "its columns are level, cells, FBC, remark"),
+        ("46900 0.1855\n951540 0.00015\n", "look like rates"),
+        ("right,wrong\n38200,18.55%\n951400,0.015%\n", "look like rates"),
+        ("38.200 8.700\n951.400 140\n", "line 1: '38.200' may have a thousands separator"),
+        ('right,wrong\n"38,200","8,700"\n"1,951,400","1,400"\n', "thousands separator"),
+        ("level,right,wrong\n0,38,200,870\n1,951,400,140\n", "line 2: has 4 entries where 3"),
+        ("0,900,80,near the threshold\n1,3000,19,\n", "line 1: may be a title, or a row with a remark"),
+        ("70 475700\n4350 19100\n19100 4350\n476600 70\n", "as voltage bins are"),
+        ("level,right,wrong\nweak,900,80\nstrong,3000,19\ntotal,3900,99\n", "last row is the sum"),
+        ("level,right,wrong\nweak,900,80\nstrong,3000,19\nweak,800,90\nstrong,2900,9\n", "repeats a level"),
+        ("level,right,wrong\n0,900,many\n1,3000,19\n", "'many' in the column wrong"),
     ],
 )
 def test_a_bad_file_is_named_with_its_cause(text, cause, tmp_path):

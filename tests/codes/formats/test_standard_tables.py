@@ -35,6 +35,12 @@ def test_an_address_table_checks_what_the_standards_encoder_makes(load):
     assert not (code.matrix() @ np.concatenate([information, np.cumsum(parity) % 2]) % 2).any()
 
 
+def test_counts_tell_an_address_of_0_from_padding(load):
+    padded = [[4, 54, 700, 1079, 5], [3, 1, 334, 0, 0], [3, 2, 18, 541, 0]]
+    plain = [[54, 700, 1079, 5], [1, 334, 0], [2, 18, 541]]
+    assert load(lines(padded), length=2160, skip_columns=1) == load(lines(plain), length=2160)
+
+
 def block(*shifts):
     return sum((np.roll(np.eye(8, dtype=int), shift, 1) for shift in shifts), np.zeros((8, 8), int))
 
@@ -92,6 +98,13 @@ REFUSALS = [
     (lines(ADDRESSES), {"length": 2160, "format": "lists"}, "applies only to address tables"),
     ("4 2\n3 9\n7\n3 -1 0 6\n1 5 -1 0\n", {}, "--skip-lines 3 and --circulant SIZE"),
     ("0+7,2,NaN,1+4\n6,0+5,3,-1\n", {"circulant": 8}, "line 1: 'NaN' is not"),
+    ("54 700 1079 5\n1 334 0 0\n2 18 541 0\n", {"length": 2160}, "line 2: the 0 that ends this line may be padding"),
+    ('"9, 11","4, 12"\n"7, 17","1, 15"\n', {"circulant": 19}, "line 1: the cell '9, 11' holds several shifts"),
+    (
+        "row,col,s7,s6,s5,s4,s3,s2,s1,s0\n0,0,1,2,3,4,5,6,7,8\n",
+        {"circulant": 20},
+        "known ones are row, column and shift",
+    ),
     (SUMS, {}, "--circulant SIZE"),
     (SUMS, {"circulant": 7}, "line 1: .* would cancel"),
     ("row,col,shift\n0,0,1+2\n0,1,3\n", {"circulant": 5}, "line 2: has a sum"),
