@@ -20,7 +20,8 @@ _HOMES = {
     "codes": "Code InputError bicycle_code code_info load_code make_code save_code",
     "evaluators": "Certificate FerPoint WeightCount certify fer TrapGraph TrapProfile Traps traps",
     "search": "Round SearchResult Space run_search run_status",
-    "decoding": "Cascade Decoded EnergyRule Rule SerialRule Stage SyndromeDecoder TraceStep decode load_decoder",
+    "decoding": "Cascade Decoded Encoded EnergyRule Rule SerialRule Stage SyndromeDecoder TraceStep decode encode "
+    "load_decoder",
     "exports": "export show",
     "reports": "Claim Reproduction draw_traps plot_fer report reproduce",
 }

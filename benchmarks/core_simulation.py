@@ -20,15 +20,15 @@ import numpy as np
 
 from tbfsearch import decode, load_code, load_decoder
 from tbfsearch.exports._export import export_with_figures
-from tbfsearch.exports._vectors import FORMAT, codeword_basis, digits, random_codeword
+from tbfsearch.exports._vectors import FORMAT, digits, shortened_encoder
 
 # Multiples of A. The first two frames end soon, so the tests of pauses and resets repeat them. The last one fails.
 COCOTB_NOISE = [0.05, 0.2, 1, 1, 3]
 
 
 def noisy_samples(code, rates, seed):
-    rng, basis = np.random.default_rng(seed), codeword_basis(code)
-    signs = np.array([1.0 - 2 * random_codeword(rng, basis, code.n) for _ in rates])
+    rng, encoder = np.random.default_rng(seed), shortened_encoder(code)
+    signs = np.array([1.0 - 2 * encoder.random_codeword(rng) for _ in rates])
     sigmas = np.array([-1 / NormalDist().inv_cdf(rate) for rate in rates])
     return signs + sigmas[:, None] * rng.standard_normal(signs.shape)
 

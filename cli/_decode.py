@@ -27,6 +27,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--words-variable", metavar="NAME", help="the array to take from a .mat or .npz file of WORDS that has several"
     )
+    parser.add_argument("--message", action="store_true", help="print the message bits, as `tbf encode` places them")
     parser.add_argument("--trace", action="store_true", help="show the states, iteration by iteration")
     add_iterations_option(parser)
     add_seed_option(parser)
@@ -76,17 +77,21 @@ def _run(args: argparse.Namespace) -> None:
         syndromes=args.syndromes,
         soft=soft,
         sigma=args.sigma,
+        message=args.message,
     )
     if args.json:
         print_json({"results": [asdict(each, dict_factory=_without_none) for each in results]})
         return
-    given, found = ("syndrome", "correction") if args.syndromes else ("word", "decoded")
+    given, found = ("syndrome", "correction") if args.syndromes else ("word", "message" if args.message else "decoded")
     for index, result in enumerate(results):
         if result.trace and isinstance(decoder, Cascade):
             print(*trace_lines(decoder, result.trace, f"{given} {index}"), sep="\n")
     print_table(
-        [given, "converged", "iterations", "stage", found.ljust(code.n)],
-        ([i, "yes" if r.converged else "no", r.iterations, r.stage, r.word] for i, r in enumerate(results)),
+        [given, "converged", "iterations", "stage", found.ljust(code.k if args.message else code.n)],
+        (
+            [i, "yes" if r.converged else "no", r.iterations, r.stage, r.message or r.word]
+            for i, r in enumerate(results)
+        ),
     )
 
 

@@ -14,6 +14,7 @@ from ._output import spell_what_cannot_be_encoded
 # Each is a module `_<name>` with `register(commands)`, which adds its parsers and sets their `run` default.
 _COMMANDS = [
     "code",
+    "encode",
     "decode",
     "fer",
     "certify",

@@ -2,6 +2,7 @@
 
 from ._cascade import Cascade
 from ._decode import Decoded, decode
+from ._encode import Encoded, encode
 from ._load import load_decoder
 from ._stage import Stage
 from ._syndromes import SyndromeDecoder
@@ -13,6 +14,7 @@ from .table._rule import Rule
 __all__ = [
     "Cascade",
     "Decoded",
+    "Encoded",
     "EnergyRule",
     "Rule",
     "SerialRule",
@@ -20,5 +22,6 @@ __all__ = [
     "SyndromeDecoder",
     "TraceStep",
     "decode",
+    "encode",
     "load_decoder",
 ]

@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..codes._encoder import systematic_encoder
 from ..codes._load import CodeLike, load_code
 from ..core._arrays import Array
 from ..core._errors import InputError, InputNote, check_integer
@@ -31,13 +32,17 @@ _GREATEST_MEDIAN = 2.0
 
 @dataclass(frozen=True, kw_only=True)
 class Decoded:
-    """`word` is a codeword if `converged`. It comes from stage number `stage`; `iterations` adds up over stages."""
+    """`word` is a codeword if `converged`. It comes from stage number `stage`; `iterations` adds up over stages.
+
+    `message`, where asked for, has the word's bits at the positions in which `encode` puts a message.
+    """
 
     word: str
     converged: bool
     iterations: int
     stage: int
     trace: list[TraceStep] | None = None
+    message: str | None = None
 
 
 def decode(
@@ -53,12 +58,14 @@ def decode(
     offset: float | None = None,
     scale: float | None = None,
     positive_is_one: bool = False,
+    message: bool = False,
 ) -> list[Decoded]:
     """Decode one word or several, given as strings or arrays of 0s and 1s. `seed` is for a random decoder.
 
     With `syndromes`, those are given instead, and each result's `word` is the correction. With `soft`, `words` holds
     real samples y, negative for a 1. With `sigma`, the noise's deviation, it holds LLRs instead: y = LLR · σ² / 2.
     Either kind may be stored as `offset + scale * value`, and with `positive_is_one` its sign is the other way round.
+    With `message`, each result also has the bits that `encode` was given.
 
     >>> decode("tanner155", "tbfa1", "11" + "0" * 153)[0].word == "0" * 155
     True
@@ -66,6 +73,9 @@ def decode(
     code = load_code(code)
     decoder = load_cascade(decoder, code) if trace else load_decoder(decoder, code)
     decoder._check(code, all_zero=syndromes)
+    if message and syndromes:
+        raise InputError("message: the correction of a syndrome carries none; leave out --message or --syndromes")
+    positions = systematic_encoder(code).positions if message else None
     given: Frames
     scaling = Scaling(offset, scale, positive_is_one)
     if wants_samples(syndromes, soft or scaling != AS_STORED, sigma):
@@ -90,6 +100,7 @@ def decode(
             iterations=int(outcome.iterations[i]),
             stage=int(outcome.stage[i]),
             trace=None if traces is None else traces[i],
+            message=None if positions is None else word_text(outcome.words[i, positions]),
         )
         for i in range(len(given))
     ]

@@ -27,22 +27,29 @@ _SOFT_HINT = "; soft values (samples, LLRs or ±1) need --soft, and without it t
 
 
 class Shape(NamedTuple):
-    """What is expected: words of a code with n columns and m rows, or its syndromes."""
+    """What is expected: words of a code with n columns and m rows, its syndromes, or with `k` its messages."""
 
     n: int
     m: int
     syndromes: bool = False
+    k: int | None = None
 
     @property
     def length(self) -> int:
+        if self.k is not None:
+            return self.k
         return self.m if self.syndromes else self.n
 
     @property
     def noun(self) -> str:
+        if self.k is not None:
+            return "message"
         return "syndrome" if self.syndromes else "word"
 
     def objection(self, length: int | None = None) -> str:
         """The end of a message about a wrong length."""
+        if self.k is not None:
+            return f"but the code has k = {self.k} information bits"
         if self.syndromes:
             hint = "; that is the length of a word, not of a syndrome"
             return f"but the code has {self.m} checks" + hint * (length == self.n)
@@ -132,7 +139,7 @@ def _bits(values: Array, shape: Shape, places: _Places) -> Array:
         index, position = map(int, np.unravel_index(is_bad.argmax(), values.shape))
         value = values[index, position]
         shown = f"{value:g}" if values.dtype.kind == "f" and float(value).is_integer() else value
-        raise places.error(index, f"{shown} at position {position} is not 0 or 1" + _SOFT_HINT * (not shape.syndromes))
+        raise places.error(index, f"{shown} at position {position} is not 0 or 1" + _SOFT_HINT * (shape.noun == "word"))
     return values.astype(np.uint8)
 
 
@@ -158,8 +165,8 @@ def _read(data: bytes, shape: Shape, reading: Reading, soft: bool) -> RealTable:
     try:
         array = stored_array(data, reading)
     except SeveralMatrices as several:
-        cause = f"holds {', '.join(several.names)}; --words-variable NAME says which are the {shape.noun}s"
-        raise reading.error(cause) from None
+        remedy = "--words-variable NAME says which are" if shape.k is None else "keep only"
+        raise reading.error(f"holds {', '.join(several.names)}; {remedy} the {shape.noun}s") from None
     if binary_format(data, reading) not in ("npz", "mat"):
         _note_unused_variable(reading)
     if array is None:

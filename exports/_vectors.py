@@ -6,12 +6,12 @@ from statistics import NormalDist
 import numpy as np
 
 from ..codes._code import Code, sparse_matrix
+from ..codes._encoder import Encoder
 from ..core._arrays import Array
 from ..decoding._cascade import Cascade
 from ..decoding._decoder import input_bounds
 from ..decoding._reads import gaussian_shares
 from ..decoding._reference import reference_decode
-from ._source import columns_of
 
 FORMAT = 1
 _MAX_COLUMNS = 8192  # elimination takes cubic time
@@ -27,10 +27,10 @@ def sample_vectors(cascade: Cascade, code: Code, count: int, seed: int, syndrome
     with the errors' syndrome and its correction. A soft read has the hexadecimal digit `2 * level + bit`.
     """
     rng = np.random.default_rng(seed)
-    basis = [] if syndromes else codeword_basis(code)
+    encoder = None if syndromes else shortened_encoder(code)
     lines, errors = [f"tbf-vectors {FORMAT} {count}"], 0
     for _ in range(count):
-        sent = random_codeword(rng, basis, code.n)
+        sent = np.zeros(code.n, np.uint8) if encoder is None else encoder.random_codeword(rng)
         received = sent.copy()
         received[rng.choice(code.n, errors, replace=False)] ^= 1
         levels = _random_levels(rng, received != sent, input_bounds(cascade) or ())
@@ -53,26 +53,9 @@ def _random_levels(rng: np.random.Generator, wrong: Array, bounds: Sequence[floa
     return np.where(wrong, if_wrong, if_right).astype(np.uint8)
 
 
-def codeword_basis(code: Code) -> list[int]:
-    """Independent codewords as bit masks: a basis of the code, shortened to its first `_MAX_COLUMNS` positions."""
-    pivots: dict[int, tuple[int, int]] = {}
-    basis = []
-    for variable, checks in enumerate(columns_of(code)[:_MAX_COLUMNS]):
-        syndrome, word = sum(1 << check for check in checks), 1 << variable
-        while pivot := pivots.get(syndrome.bit_length()):
-            syndrome, word = syndrome ^ pivot[0], word ^ pivot[1]
-        if syndrome:
-            pivots[syndrome.bit_length()] = syndrome, word
-        else:
-            basis.append(word)
-    return basis
-
-
-def random_codeword(rng: np.random.Generator, basis: list[int], n: int) -> Array:
-    word = 0
-    for index in np.flatnonzero(rng.integers(0, 2, len(basis))):
-        word ^= basis[index]
-    return np.unpackbits(np.frombuffer(word.to_bytes((n + 7) // 8, "little"), np.uint8), count=n, bitorder="little")
+def shortened_encoder(code: Code) -> Encoder:
+    """Its codewords have their ones in the first `_MAX_COLUMNS` positions."""
+    return Encoder(code, range(min(code.n, _MAX_COLUMNS)))
 
 
 def digits(word: Array) -> str:
