@@ -18,32 +18,36 @@ WRONG_LENGTH = 2  # in tuser
 
 
 class Bench:
-    def __init__(self, dut):
+    def __init__(self, dut, source_has_reset):
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
         self.dut = dut
         self.rng = random.Random(0)
-        options = {"reset": dut.aresetn, "reset_active_level": False, "byte_lanes": 1}
-        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.aclk, **options)
-        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.aclk, **options)
+        reset = {"reset": dut.aresetn, "reset_active_level": False}
+        source_reset = reset if source_has_reset else {}
+        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.aclk, byte_lanes=1, **source_reset)
+        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.aclk, byte_lanes=1, **reset)
 
     @classmethod
-    async def start(cls, dut):
+    async def start(cls, dut, source_has_reset=True):
         dut.aresetn.value = 0
         Clock(dut.aclk, PERIOD).start(start_high=False)
         await RisingEdge(dut.aclk)
         await FallingEdge(dut.aclk)
-        bench = cls(dut)
+        bench = cls(dut, source_has_reset)
         dut.aresetn.value = 1
-        cocotb.start_soon(bench.watch_output())
+        cocotb.start_soon(bench.watch_streams())
         return bench
 
-    async def watch_output(self):
-        """AXI4-Stream: a beat that is offered stays as it is until it is taken."""
+    async def watch_streams(self):
+        """AXI4-Stream: a beat that is offered stays as it is until it is taken, and none passes during a reset."""
         dut, waiting = self.dut, None
         signals = [dut.m_axis_tvalid, dut.m_axis_tdata, dut.m_axis_tlast, dut.m_axis_tid, dut.m_axis_tuser]
         while True:
             await RisingEdge(dut.aclk)
-            assert waiting is None or waiting == [signal.value for signal in signals]
+            if dut.aresetn.value:
+                assert waiting is None or waiting == [signal.value for signal in signals]
+            else:
+                assert (dut.s_axis_tready.value, dut.m_axis_tvalid.value) == (0, 0)
             stalled = dut.aresetn.value and dut.m_axis_tvalid.value and not dut.m_axis_tready.value
             waiting = [signal.value for signal in signals] if stalled else None
 
@@ -124,3 +128,14 @@ async def a_reset_of_one_clock_leaves_a_working_core(dut):
         bench.sink.clear()
         dut.aresetn.value = 1
         await bench.check([frame])
+
+
+@cocotb.test()
+async def a_sender_that_leaves_its_reset_first_loses_no_beat(dut):
+    bench = await Bench.start(dut, source_has_reset=False)
+    dut.aresetn.value = 0
+    checking = cocotb.start_soon(bench.check([min(FRAMES, key=lambda frame: frame["clocks"])]))
+    await ClockCycles(dut.aclk, 4)
+    await FallingEdge(dut.aclk)
+    dut.aresetn.value = 1
+    await checking

@@ -9,7 +9,7 @@ from cocotb_tools.runner import get_runner
 
 from tbfsearch.decoding._reference import reference_decode
 
-TESTS = 3  # in core_bench.py
+TESTS = 4  # in core_bench.py
 
 
 def beats(planes, block):

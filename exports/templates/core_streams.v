@@ -26,7 +26,7 @@ module tbf_input #(parameter WIDTH = 1, BLOCK_BITS = 1, parameter [BLOCK_BITS-1:
     wire room = !full[filling];
     wire write = room && !dropping && (tvalid || padding);
     wire last = beat == LAST_BLOCK;
-    assign tready = dropping || (room && !padding);
+    assign tready = !reset && (dropping || (room && !padding));
 
     always @(posedge clk) begin
         if (finish) full[bank] <= 1'b0;
@@ -66,7 +66,7 @@ endmodule
 module tbf_output #(parameter WIDTH = 1, BLOCK_BITS = 1, parameter [BLOCK_BITS-1:0] LAST_BLOCK = 0) (
     input  wire                  clk,
     input  wire                  reset,
-    output reg                   tvalid,
+    output wire                  tvalid,
     input  wire                  tready,
     output reg                   tlast,
     output reg  [7:0]            tid,
@@ -85,9 +85,11 @@ module tbf_output #(parameter WIDTH = 1, BLOCK_BITS = 1, parameter [BLOCK_BITS-1
     reg [1:0]            full;
     reg [39:0]           tag0, tag1;
     reg                  sending;  // the bank that unloads
+    reg                  offered;  // a beat waits at the ports
     reg [BLOCK_BITS-1:0] beat;
 
-    wire advance = !tvalid || tready;
+    assign tvalid = !reset && offered;
+    wire advance = !offered || tready;
     wire read = advance && full[sending];
     wire last = beat == LAST_BLOCK;
 
@@ -96,7 +98,7 @@ module tbf_output #(parameter WIDTH = 1, BLOCK_BITS = 1, parameter [BLOCK_BITS-1
         // A tag follows the decoder until its bank is full, as `finish` comes too late in the clock for so many registers.
         if (!full[0]) tag0 <= {id, status};
         if (!full[1]) tag1 <= {id, status};
-        if (advance) tvalid <= full[sending];
+        if (advance) offered <= full[sending];
         if (read) begin
             {tid, tuser} <= sending ? tag1 : tag0;
             tlast <= last;
@@ -109,7 +111,7 @@ module tbf_output #(parameter WIDTH = 1, BLOCK_BITS = 1, parameter [BLOCK_BITS-1
         end
         if (reset) begin
             full <= 2'b00;
-            {sending, beat, tvalid} <= 0;
+            {sending, beat, offered} <= 0;
         end
     end
 

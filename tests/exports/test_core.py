@@ -190,6 +190,27 @@ def test_a_lag_of_single_nodes_gets_a_block_of_one_even_with_circulants(run, tmp
     assert simulate(run).stdout.endswith("PASS: 8 words\n")
 
 
+def circulant(*shifts):
+    return sum(np.roll(np.eye(7, dtype=int), shift, 1) for shift in shifts)
+
+
+@pytest.mark.parametrize(
+    ("blocks", "lag", "cause"),
+    [
+        ([circulant(0, 1), circulant(2, 5)], 0, "sums of circulants of size 7"),
+        ([circulant(0, 3), np.eye(7, dtype=int) + np.eye(7, k=-1, dtype=int)], 0, "staircase, as in DVB-S2"),
+        ([circulant(0, 1), circulant(0)[::-1]], 0, "no circulants"),
+        ([circulant(0), circulant(2)], 1, 'a "block" of 7 would suit'),
+        ([circulant(0), circulant(2)], 0, None),
+    ],
+)
+def test_a_core_of_one_column_a_clock_says_why(tmp_path, caplog, blocks, lag, cause):
+    cascade = random_cascade(np.random.default_rng(0), [2], lag=lag)
+    figures = exported(tmp_path, cascade, load_code(np.hstack(blocks)))
+    notes = [line for line in caplog.messages if "one column a clock" in line]
+    assert (figures.block, [cause in line for line in notes]) == ((1, [True]) if cause else (7, []))
+
+
 def test_the_command_prints_the_figures_and_points_long_parallel_decoders_to_serial_rules(tmp_path):
     rng = np.random.default_rng(0)
     random_cascade(rng, [4], block=31, lag=2, doubts=(3, 3)).save(tmp_path / "d.json")

@@ -1,14 +1,14 @@
 """The files of the core, and what it stores and spends."""
 
 from ....codes._code import Code
-from ....core._errors import InputError
+from ....core._errors import NOTES, InputError
 from ....decoding._cascade import Cascade
 from ..._source import fill, in_comment
 from ..._vectors import FORMAT
 from .._design import CoreFamily, Design, Figures
 from .._text import bits_for, indented
 from ._code_tables import choice_bits, circulant_table, class_table, wiring
-from ._layout import CoreLayout, core_layout
+from ._layout import CoreLayout, core_layout, why_one_column
 from ._rule_tables import control_tables, node_tables
 
 _BANKS = 2  # of each stream's buffer
@@ -19,6 +19,8 @@ def _design(cascade: Cascade, code: Code, syndromes: bool, vector_file: str) -> 
     if syndromes:
         raise InputError("--syndromes: the core of serial rules takes received words alone; --format c takes syndromes")
     layout = core_layout(cascade, code)
+    if cause := why_one_column(layout):
+        NOTES.warning("the core takes one column a clock, since %s", cause)
     sizes = _sizes(layout)
     passes = cascade.max_iterations + len(cascade.stages)
     patience = 2 * (passes + 2) * layout.pass_clocks + _SLACK_CLOCKS

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....codes._circulant import circulant_size, circulants, has_blocks
+from ....codes._circulant import circulant_size, circulants, has_blocks, summed_circulant_size
 from ....codes._code import Code, graph_of
 from ....core._errors import InputError
 from ....decoding._cascade import Cascade
@@ -117,6 +117,30 @@ def core_layout(cascade: Cascade, code: Code) -> CoreLayout:
     blocks, lane_rows = _wiring(code, z)
     registers = place_registers(rules[0].lag, len(blocks), bits_for(z))
     return CoreLayout(cascade, code, rules, z, blocks, lane_rows, registers)
+
+
+def why_one_column(layout: CoreLayout) -> str | None:
+    """The cause, if the core has a single node."""
+    code = layout.code
+    if layout.z > 1:
+        return None
+    if (size := circulant_size(code)) > 1:
+        return f'{layout.cascade.name} has a lag and a "block" of 1; a "block" of {size} would suit {code.name}'
+    if (size := summed_circulant_size(code)) > 1:
+        cause = f"{code.name} has sums of circulants of size {size}, so two columns of such a block share a check"
+    elif _ends_in_staircase(code):
+        cause = (
+            f"the parity columns of {code.name} form a staircase, as in DVB-S2, so each shares a check with the next"
+        )
+    else:
+        cause = f"{code.name} has no circulants in this order of its rows and columns"
+    return f"{cause}. It takes Z a clock only if each Z × Z block of the matrix is zero or one shifted identity"
+
+
+def _ends_in_staircase(code: Code) -> bool:
+    """Whether the last m columns have the checks (0, 1), (1, 2) and so on, and the very last has one."""
+    graph = graph_of(code)
+    return np.array_equal(graph.checks[graph.variables >= code.n - code.m], np.arange(1, 2 * code.m) // 2)
 
 
 def _serial_rules(cascade: Cascade) -> list[SerialRule]:
