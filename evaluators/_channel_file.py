@@ -43,7 +43,7 @@ def read_columns(reading: Reading) -> Columns:
     titles, rows = split_titles(content, is_real)
     if rows:
         _refuse_lost_rows(titles, reading)
-        _refuse_unknown_names(titles, content[len(titles)][1], reading)
+        _refuse_unknown_names(titles, content[len(titles)], reading)
         _refuse_thousands([(number, cells_of(line)[-2:]) for number, line in rows], reading)
     if re.search(r"^\s*[#%].*[^\W\d]", text, re.MULTILINE) or titles:
         reading.infer("the right bits and then the wrong ones, since no line of names says which is which")
@@ -156,8 +156,9 @@ def _refuse_lost_rows(titles: list[Line], reading: Reading) -> None:
             raise reading.error("may be a title, or a row with a remark; put # before the text", number)
 
 
-def _refuse_unknown_names(titles: list[Line], row: str, reading: Reading) -> None:
+def _refuse_unknown_names(titles: list[Line], first_row: Line, reading: Reading) -> None:
     """A title is a line of names if it has one for each column. Prose above a CSV file lacks its separators."""
+    number, row = first_row
     width = len(cells_of(unquoted(row)))
     is_csv = _separator(row) in (",", ";") and "," not in "".join(cells_of(unquoted(row)))
     for _, title in reversed(titles):
@@ -170,7 +171,9 @@ def _refuse_unknown_names(titles: list[Line], row: str, reading: Reading) -> Non
             continue
         has_spare_names = _separator(title) and level_columns(names)
         if len(names) in (width - 1, width, row.count(_separator(title) or ",") + 1) or has_spare_names:
-            raise unknown_names(names, reading.source)
+            if count_columns(names) is None:
+                raise unknown_names(names, reading.source)
+            raise reading.error(f"has no number under one of the names {', '.join(names)}", number)
 
 
 def _refuse_thousands(counts: list[tuple[int, list[str]]], reading: Reading) -> None:
