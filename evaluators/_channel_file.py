@@ -15,6 +15,7 @@ from ..codes.formats._row_labels import numbers_the_rows
 from ..core._files import content_lines, decode_text, read_bytes
 from ._channel_names import count_columns, level_columns, says_nothing, unknown_names
 
+_MOST_TITLES = 200  # lines above the rows; a long file of another kind is not searched to its end
 _BRACKETS = str.maketrans("[]'", "   ")
 # Elsewhere these signs begin a comment. Here they may end a number, or be part of a name such as `#errors`.
 _PERCENT = re.compile(r'(?<=\d) ?%(?= *(?:[,;\t"]|$)| +[\d.,]+ ?%)')
@@ -95,7 +96,7 @@ def _cells(line: str, separator: str | None, width: int) -> list[str]:
 
 def _header(content: list[Line]) -> tuple[int, list[str]] | None:
     """The last line above the rows that names a column of right and one of wrong bits, and its names."""
-    for start, (_, row) in enumerate(content):
+    for start, (_, row) in enumerate(content[:_MOST_TITLES]):
         if _count_numbers(row) < 2:
             continue
         for index in reversed(range(start)):
@@ -130,13 +131,17 @@ def _under_names(content: list[Line], index: int, names: list[str], reading: Rea
 
 
 def _row_label_columns(header: str, names: list[str], rows: list[list[str]]) -> int:
-    """A data frame gives them no names. Without its empty corner cell, the levels must bear that out."""
+    """A data frame gives them no names. Without its empty corner cell, they and the levels must look like labels."""
     count = max(0, min(map(len, rows)) - len(names))
     if unquoted(header).startswith((",", ";")):
         return count
-    levels = [cells[count + min(level_columns(names), default=-count)] for cells in rows] if count else []
-    numbers = np.array([as_real(level) for level in levels if is_real(level)])
-    return count if not len(numbers) or numbers_the_rows(numbers) else 0
+    places = [*range(count), *(count + column for column in level_columns(names)[:1])]
+    return count if count and all(_are_labels([row[place] for row in rows]) for place in places) else 0
+
+
+def _are_labels(cells: list[str]) -> bool:
+    numbers = np.array([as_real(cell) for cell in cells if is_real(cell)])
+    return not len(numbers) or numbers_the_rows(numbers)
 
 
 def _without_names(table: RealTable, reading: Reading) -> Columns:

@@ -143,6 +143,7 @@ def test_arrays_and_data_frames_are_tables(tmp_path):
         ("bits,errors\n980,80\n3019,19\n", "name one 'right' and one 'wrong'"),
         ("900 80\n" * 9, "has 9 rows"),
         ("level,right,wrong\n0,900,\n1,3000,19\n", "line 2: has no number under one of the names"),
+        ("right,wrong\n0,38,200,170\n1,951,400,140\n", "line 2: has 4 entries where 2"),
         ("cells FBC\n980 80\n3019 19\n", "its columns are cells, FBC"),
         ("level,#cells,#errors\n0,980,80\n1,3019,19\n", "its columns are level, cells, errors"),
         ("level,cells,FBC,remark\n0,980,80\n1,3019,19\n", "its columns are level, cells, FBC, remark"),
