@@ -22,7 +22,7 @@ import platformdirs
 from filelock import BaseFileLock
 from numba.core.compiler_lock import global_compiler_lock
 
-from ._locks import open_lock
+from ._locks import open_locks
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 CACHE_VARIABLE = "TBFSEARCH_CACHE"
@@ -131,17 +131,24 @@ def _locked(folder: Path) -> Iterator[bool]:
     with ExitStack() as stack:
         if folder not in _UNLOCKABLE:
             try:
-                stack.enter_context(_cache_lock(folder).acquire(timeout=LOCK_SECONDS))
+                for lock in _cache_locks(folder):
+                    lock.acquire(timeout=LOCK_SECONDS)
+                    stack.callback(_release, lock)
             except OSError:  # which a timeout is, too
                 _UNLOCKABLE.add(folder)
                 _warn_once(folder.parent, "cannot be locked")
         yield folder not in _UNLOCKABLE
 
 
+def _release(lock: BaseFileLock) -> None:
+    with suppress(OSError):
+        lock.release()
+
+
 @functools.cache
-def _cache_lock(folder: Path) -> BaseFileLock:
+def _cache_locks(folder: Path) -> list[BaseFileLock]:
     folder.mkdir(exist_ok=True)
-    return open_lock(folder / "lock")
+    return open_locks(folder / "lock")
 
 
 def _remove(files: Iterable[Path]) -> None:

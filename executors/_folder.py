@@ -5,7 +5,7 @@ import logging
 import platform
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -16,7 +16,7 @@ from filelock import BaseFileLock, Timeout
 from .. import __version__
 from ..core._errors import InputError
 from ..core._files import StrPath, write_file
-from ..core._locks import is_held, open_lock, takeover_seconds
+from ..core._locks import is_held, open_locks, takeover_seconds
 
 FORMAT = 1
 RUN_FILE, LOCK_FILE = "run.json", ".lock"
@@ -33,17 +33,19 @@ def claim_folder(
     `identity` is what may not change between resumptions; `about` is only recorded. Both must fit in JSON.
     """
     folder = Path(path)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        _check_is_ours(folder)
-        lock = open_lock(folder / LOCK_FILE, on_loss=lambda: _give_way(folder))
-        _acquire(lock, folder)
-    except Timeout:
-        raise InputError(f"{folder}: another live process is using it; stop that one, or use another folder") from None
-    except OSError as error:
-        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"{folder}: cannot be used as a run folder: {cause}") from None
-    try:
+    with ExitStack() as locks:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            _check_is_ours(folder)
+            for lock in open_locks(folder / LOCK_FILE, on_loss=lambda: _give_way(folder)):
+                _acquire(lock, folder)
+                locks.callback(lock.release)
+        except Timeout:
+            advice = "stop that one, or use another folder"
+            raise InputError(f"{folder}: another live process is using it; {advice}") from None
+        except OSError as error:
+            cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(f"{folder}: cannot be used as a run folder: {cause}") from None
         if (folder / RUN_FILE).exists():
             _check_same(folder, kind, json.loads(_to_json(identity)))
         else:
@@ -51,8 +53,6 @@ def claim_folder(
             run = {"format": FORMAT, "kind": kind, "identity": identity, "versions": _versions(), "created": created}
             write_file(folder / RUN_FILE, _to_json({**run, **(about or {}), **run}) + "\n")
         yield folder
-    finally:
-        lock.release()
 
 
 def _acquire(lock: BaseFileLock, folder: Path) -> None:

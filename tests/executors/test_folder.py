@@ -109,11 +109,10 @@ def test_asking_whether_a_run_is_live_writes_nothing_and_disturbs_nobody(tmp_pat
 
 
 LEASE_SECONDS = 1.0
-HOLDER_WITHOUT_FLOCK = f"""
-import errno, fcntl, signal, socket, sys, time
+HOLDER_ON_ANOTHER_NODE = f"""
+import fcntl, signal, socket, sys, time
 signal.signal(signal.SIGINT, getattr(signal, sys.argv[2]))
-def flock(*_): raise OSError(errno.ENOSYS, "Function not implemented")
-fcntl.flock, socket.gethostname = flock, lambda: "another-node"
+fcntl.flock, socket.gethostname = lambda *_: None, lambda: "another-node"  # Its flock does not reach this node.
 from tbfsearch.core import _locks
 from tbfsearch.executors._folder import claim_folder
 _locks.LEASE_SECONDS = {LEASE_SECONDS}
@@ -127,25 +126,32 @@ except KeyboardInterrupt:
 
 
 @pytest.fixture
-def holder_without_flock(tmp_path, monkeypatch, request):
+def without_flock(monkeypatch):
     def flock(*_):
         raise OSError(errno.ENOSYS, "Function not implemented")
 
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
+
+
+@pytest.fixture
+def distant_holder(tmp_path, monkeypatch, request):
     monkeypatch.setattr("tbfsearch.core._locks.LEASE_SECONDS", LEASE_SECONDS)
     on_ctrl_c = getattr(request, "param", "default_int_handler")
-    command = [sys.executable, "-c", HOLDER_WITHOUT_FLOCK, tmp_path, on_ctrl_c]
+    command = [sys.executable, "-c", HOLDER_ON_ANOTHER_NODE, tmp_path, on_ctrl_c]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as holder:
         holder.stdout.readline()
         yield holder
         holder.kill()
 
 
-def test_without_flock_a_live_run_is_seen_and_a_dead_one_is_taken_over(tmp_path, holder_without_flock):
+@pytest.mark.parametrize("flock", ["within a node", "missing"])
+def test_a_run_on_another_node_is_seen_while_it_lives_and_then_taken_over(tmp_path, distant_holder, flock, request):
+    if flock == "missing":
+        request.getfixturevalue("without_flock")
     with pytest.raises(InputError, match="another live process"):
         claim(tmp_path, "fer", {})
     assert is_live(tmp_path)
-    holder_without_flock.kill()
+    distant_holder.kill()
     time.sleep(1.1 * LEASE_SECONDS)
     assert not is_live(tmp_path)
     with claim_folder(tmp_path, "fer", {}):
@@ -154,13 +160,13 @@ def test_without_flock_a_live_run_is_seen_and_a_dead_one_is_taken_over(tmp_path,
 
 
 @pytest.mark.parametrize(
-    ("holder_without_flock", "status"),
+    ("distant_holder", "status"),
     [("default_int_handler", 130), ("SIG_IGN", -signal.SIGTERM)],  # a script's background job ignores Ctrl-C
-    indirect=["holder_without_flock"],
+    indirect=["distant_holder"],
 )
-def test_without_flock_a_suspended_run_that_was_taken_over_stops(tmp_path, holder_without_flock, status):
-    holder_without_flock.send_signal(signal.SIGSTOP)
+def test_a_suspended_run_on_another_node_that_was_taken_over_stops(tmp_path, distant_holder, status):
+    distant_holder.send_signal(signal.SIGSTOP)
     with claim_folder(tmp_path, "fer", {}):
-        holder_without_flock.send_signal(signal.SIGCONT)
-        assert holder_without_flock.wait() == status
+        distant_holder.send_signal(signal.SIGCONT)
+        assert distant_holder.wait() == status
         assert is_live(tmp_path)
