@@ -1,20 +1,12 @@
-"""Tables of measured points, for `fer` and the end of a search."""
+"""Tables of measured points, for `fer`."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from ..evaluators._labels import STORAGE_HEADER, noise_axis, storage_rows
 from ..evaluators._point import FerPoint, bit_rate, frame_rate
 from ._output import print_table
 
 _SHARES_SHOWN = 8  # stages; the later ones are added up
-
-
-def print_points(rows: Sequence[Mapping[str, Any]]) -> None:
-    """The frame error rates of stored points, and what each decoder reads and stores."""
-    points = [FerPoint(**row) for row in rows]
-    print_frame_errors(points)
-    print_storage(points)
 
 
 def print_frame_errors(points: Sequence[FerPoint]) -> None:

@@ -7,9 +7,11 @@ from ._output import Progress, print_json
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "report", "write a search's report: an HTML page, its figures and their data", _run)
-    parser.add_argument("folder", metavar="DIR", help="the run folder of a live, stopped or finished search")
-    parser.add_argument("--out", metavar="FOLDER", help="where to write (default: DIR/report)")
+    parser = add_command(commands, "report", "write a search's report, or compare several, with figures and data", _run)
+    parser.add_argument("folders", metavar="DIR", nargs="+", help="the folder of a live, stopped or finished search")
+    parser.add_argument(
+        "--out", metavar="FOLDER", help="where to write (default: DIR/report, or comparison in the first DIR)"
+    )
     parser.add_argument(
         "--depth", type=float, default=1.0, metavar="D", help="multiply the work on the curves (default: 1, some 15 s)"
     )
@@ -22,7 +24,7 @@ def _run(args: argparse.Namespace) -> None:
 
     with Progress() as say:
         path = report(
-            args.folder,
+            args.folders,
             out=args.out,
             depth=args.depth,
             seed=args.seed,

@@ -5,7 +5,6 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-from ._certify import print_certificate
 from ._channel_options import add_channel_options, channel_options
 from ._options import CODE_HELP, Commands, add_command, add_compute_options, add_matrix_options, count, matrix_options
 from ._output import Progress, print_json, print_table
@@ -118,8 +117,7 @@ def _status(args: argparse.Namespace) -> None:
 
 
 def _print_run(status: Mapping[str, Any]) -> None:
-    from ..search.jobs._status import closing_points, missed_guarantee
-    from ._points import print_points
+    from ._closing import print_result
 
     seconds, evaluations, result = status["seconds"], status["evaluations"], status["result"]
     rules = f"{evaluations:,} rule{'s' * (evaluations != 1)}"
@@ -127,34 +125,10 @@ def _print_run(status: Mapping[str, Any]) -> None:
     if status["decoder"]:
         stages = f"{status['stages']} stage{'s' * (status['stages'] > 1)}"
         print(f"Decoder: {status['decoder']} ({stages}, {status['max_iterations']:,} iterations at most)")
-    if not result:
+    if result:
+        print_result(result)
+    else:
         _print_history(status["history"][-5:])
-        return
-    if not result.get("improved", True):
-        print("The search did NOT improve on the rule that it started from, and hands over that rule.")
-    if result["loss"] is not None:
-        print(f"Loss: {result['loss']:.6g}")
-    if result["points"]:
-        print("\nOn fresh noise:")
-        print_points(closing_points(result))
-        if result.get("noisier"):
-            print("At the job's own noise the decoders could not be told apart, so the last rows are at more noise.")
-        if result.get("rivals"):
-            print("The rivals were tuned and measured briefly; `tbf fer` takes their names, for a closer look.")
-    if result["certificate"]:
-        print()
-        print_certificate(result["certificate"])
-        if missed_guarantee(result):
-            print("The guarantee that the job asks for was NOT reached. A larger budget extends the search.")
-    if result["front"]:
-        print("\nThe Pareto front, on fresh noise:")
-        print_table(
-            ["decoder", "FER", "guaranteed", "iterations"],
-            (
-                [r["decoder"], f"{r['fer']:.2e}", r["guaranteed"], f"{r['mean_iterations']:.3f}"]
-                for r in result["front"]
-            ),
-        )
 
 
 def _print_history(rounds: list[dict[str, Any]]) -> None:

@@ -1,5 +1,6 @@
 """From a built-in name or a file to a decoder."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +21,7 @@ from .rivals._rivals import Rival
 DecoderLike = Decoder | Stage | BaseRule | StrPath
 SHIPPED = Path(__file__).parent.parent / "runs"
 PUBLISHED = ("tbfa1", "tbfa2", "parallel-bf")
+_RUN_FILE, _UNNAMED = "decoder.json", "found"  # in a run folder, and its name if the job gave none
 
 
 def load_decoder(source: DecoderLike, code: Code | None = None, *, iterations: int | None = None) -> Decoder:
@@ -27,8 +29,22 @@ def load_decoder(source: DecoderLike, code: Code | None = None, *, iterations: i
 
     `code` gives "parallel-bf" its column weight (3 without one), or makes it an energy rule if no table fits.
     `iterations` replaces the limit of every stage. A comparison decoder takes parameters in its name, as in
-    "offset-min-sum:offset=0.25,iterations=50".
+    "offset-min-sum:offset=0.25,iterations=50". A run's decoder takes the folder's name, if its job gave it none.
     """
+    decoder = _load(source, code, iterations)
+    if isinstance(decoder, Cascade) and decoder.name == _UNNAMED and isinstance(source, str | os.PathLike):
+        return replace(decoder, name=_name_of_path(source))
+    return decoder
+
+
+def _name_of_path(source: StrPath) -> str:
+    path = Path(os.path.abspath(source))
+    if path.is_dir():
+        return path.name
+    return path.parent.name if path.name == _RUN_FILE else path.stem
+
+
+def _load(source: DecoderLike, code: Code | None, iterations: int | None) -> Decoder:
     if iterations is not None:
         check_integer("iterations", iterations, 1, MAX_ITERATIONS)
     decoder = _find(source, code)
@@ -41,8 +57,8 @@ def load_decoder(source: DecoderLike, code: Code | None = None, *, iterations: i
 
 
 def load_cascade(source: DecoderLike, code: Code | None = None, *, iterations: int | None = None) -> Cascade:
-    """`load_decoder` for work that needs stages of rules, of any kind."""
-    decoder = load_decoder(source, code, iterations=iterations)
+    """`load_decoder` for work that needs stages of rules, of any kind. It keeps the name in the file."""
+    decoder = _load(source, code, iterations)
     if not isinstance(decoder, Cascade):
         raise InputError(
             f"{decoder.name} is a comparison decoder, and has no rules to show, export or trace. It works with "
@@ -75,7 +91,7 @@ def _find(source: DecoderLike, code: Code | None) -> Decoder:
     if not path.exists():
         hint = suggest(str(source).partition(":")[0], [*PUBLISHED, *RIVALS, *shipped])
         raise InputError(f"decoder: {str(source)!r} is no file or built-in; {hint}")
-    return _read(path / "decoder.json" if path.is_dir() else path)
+    return _read(path / _RUN_FILE if path.is_dir() else path)
 
 
 def _read(path: Path) -> Cascade:

@@ -13,14 +13,16 @@ from ._page import Page, to_csv
 _ITERATION_COLUMNS = ("decoder", "alpha", "mean_iterations", "ebn0")
 
 
-def add_curves(page: Page, code: Code, points: Sequence[FerPoint]) -> None:
-    method = "Stratified estimates" if points[0].method == "stratified" else "Direct sampling,"
+def add_curves(page: Page, code: Code | None, points: Sequence[FerPoint]) -> None:
+    """`code` is None if the points are of several codes."""
+    title = code_title(code, points) if code else "each on its own code"
+    methods = " or ".join(dict.fromkeys(point.method for point in points))
     page.heading("Error rates")
     page.figure(
         "fer",
-        f"{method} with 95% intervals. An open triangle is the upper end of the interval, drawn alone where "
-        "no failure was seen, or too few for an estimate. Points may share frames.",
-        [partial(draw_fer, points, code_title(code, points))],
+        f"Estimates by the {methods} method, with 95% intervals. Where no failure was seen, or too few for an "
+        "estimate, an arrow hangs from the upper end of the interval. Points may share frames.",
+        [partial(draw_fer, points, title)],
         to_csv([asdict(point) | {"drawn_as": "bound" if is_bound(point) else "point"} for point in points]),
         wide=any(point.ber for point in points),
     )
@@ -30,7 +32,7 @@ def add_curves(page: Page, code: Code, points: Sequence[FerPoint]) -> None:
         "iterations",
         "Estimated from the same frames, over all stages. A word without errors takes 0 iterations, and a stage that "
         "reaches no codeword counts its whole limit.",
-        [partial(draw_iterations, points, code_title(code, points))],
+        [partial(draw_iterations, points, title)],
         to_csv([{key: getattr(point, key) for key in _ITERATION_COLUMNS} for point in points]),
     )
     page.text("What each decoder stores for a frame:")

@@ -15,7 +15,7 @@ from ..core._errors import InputError
 from ..core._files import StrPath, write_file
 from ..evaluators._labels import NoiseAxis, noise_axis, reads_text
 from ..evaluators._point import FerPoint, Rate, bit_rate, frame_rate
-from ._figure import COLOURS, MARKERS, add_legend, label, render
+from ._figure import add_legend, bound_entry, draw_bound, label, look, render
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -27,6 +27,8 @@ _Legend = list[tuple["Artist", str]]
 
 _CHANNEL_NAMES = {"bsc": "binary symmetric", "gaussian": "Gaussian", "measured": "measured"}
 _TWO_PANELS_INCHES = 9.6
+_POINTS_BETWEEN_BOUNDS = 4
+_POINTS_FOR_BOUNDS = 20  # the width of all those at one place
 
 
 def plot_fer(points: Iterable[FerPoint], path: StrPath, *, title: str | None = None) -> Path:
@@ -113,19 +115,20 @@ def draw_iterations(points: Sequence[FerPoint], title: str | None, figure: "Figu
 
 
 def fer_panel(axes: "Axes", points: Sequence[FerPoint], as_bound: _Test = is_bound) -> _Legend:
-    from matplotlib.lines import Line2D
-
     axis = _set_axes(axes, points, "frame error rate")
     entries: _Legend = []
-    taken: Counter[tuple[float, float]] = Counter()  # equal frames give equal bounds, which are drawn nested
+    bounds = Counter(axis.value(point) for point in points if as_bound(point) and point.high > 0)
+    drawn: Counter[float] = Counter()  # the bounds at one place stand side by side
     for index, (name, curve) in enumerate(curves_of(points)):
         rates = [None if as_bound(point) else frame_rate(point) for point in curve]
-        entries.append((_draw_rates(axes, [axis.value(point) for point in curve], rates, _look(index)), name))
-        for place in ((axis.value(p), p.high) for p in curve if as_bound(p) and p.high > 0):
-            axes.plot(*place, **_bound_look(_look(index)["color"], taken[place]))
-            taken[place] += 1
-    if any(map(as_bound, points)):
-        entries.append((Line2D([], [], **_bound_look("0.3")), "upper bound"))
+        entries.append((_draw_rates(axes, [axis.value(point) for point in curve], rates, look(index)), name))
+        for place, high in ((axis.value(p), p.high) for p in curve if as_bound(p) and p.high > 0):
+            gap = min(_POINTS_BETWEEN_BOUNDS, _POINTS_FOR_BOUNDS / bounds[place])
+            shift = gap * (drawn[place] - (bounds[place] - 1) / 2)
+            draw_bound(axes, place, high, look(index)["color"], shift)
+            drawn[place] += 1
+    if bounds:
+        entries.append(bound_entry())
     _set_range(axes, [Rate(p.high, p.high, p.high) if as_bound(p) else frame_rate(p) for p in points])
     return entries
 
@@ -133,7 +136,7 @@ def fer_panel(axes: "Axes", points: Sequence[FerPoint], as_bound: _Test = is_bou
 def iterations_panel(axes: "Axes", points: Sequence[FerPoint]) -> _Legend:
     axis = _set_axes(axes, points, "mean iterations a frame")
     entries: _Legend = [
-        (axes.plot([axis.value(p) for p in curve], [p.mean_iterations for p in curve], **_look(index))[0], name)
+        (axes.plot([axis.value(p) for p in curve], [p.mean_iterations for p in curve], **look(index))[0], name)
         for index, (name, curve) in enumerate(curves_of(points))
     ]
     _plain_ticks(axes.yaxis, *axes.get_ylim())
@@ -144,7 +147,7 @@ def _ber_panel(axes: "Axes", points: Sequence[FerPoint]) -> None:
     """Bounds are left out: without failures they are those of the FER, far above the curve."""
     axis = _set_axes(axes, points, "bit error rate")
     for index, (_, curve) in enumerate(curves_of(points)):
-        _draw_rates(axes, [axis.value(p) for p in curve], [_bit_estimate(p) for p in curve], _look(index))
+        _draw_rates(axes, [axis.value(p) for p in curve], [_bit_estimate(p) for p in curve], look(index))
     _set_range(axes, [rate for point in points if (rate := _bit_estimate(point))])
 
 
@@ -152,13 +155,13 @@ def _bit_estimate(point: FerPoint) -> Rate | None:
     return None if is_bound(point) else bit_rate(point)
 
 
-def _draw_rates(axes: "Axes", places: Sequence[float], rates: Sequence[Rate | None], look: dict[str, Any]) -> "Artist":
+def _draw_rates(axes: "Axes", places: Sequence[float], rates: Sequence[Rate | None], style: dict[str, Any]) -> "Artist":
     """A curve with its intervals, and a gap where there is no rate."""
-    (line,) = axes.plot(places, [rate.estimate if rate else math.nan for rate in rates], **look)
+    (line,) = axes.plot(places, [rate.estimate if rate else math.nan for rate in rates], **style)
     if known := [(place, *rate) for place, rate in zip(places, rates, strict=True) if rate]:
         x, y, low, high = np.array(known).T
         lengths = np.maximum([y - low, high - y], 0)
-        axes.errorbar(x, y, lengths, fmt="none", ecolor=look["color"], elinewidth=0.8, capsize=2, capthick=0.8)
+        axes.errorbar(x, y, lengths, fmt="none", ecolor=style["color"], elinewidth=0.8, capsize=2, capthick=0.8)
     return line
 
 
@@ -167,17 +170,6 @@ def _set_range(axes: "Axes", rates: Sequence[Rate]) -> None:
     shown = [max(rate.low, rate.estimate / 10) for rate in rates if rate.high > 0] or [1.0]
     top = min(max(rate.high for rate in rates) * 3, 1.5) or 1.5
     axes.set_ylim(min(min(shown) / 2.5, top / 30), top)
-
-
-def _look(index: int) -> dict[str, Any]:
-    line = ("-", "--", ":")[index // len(COLOURS) % 3]
-    colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
-    return {"color": colour, "marker": marker, "linestyle": line, "zorder": 3 + 1 / (1 + index)}
-
-
-def _bound_look(colour: str, inside: int = 0) -> dict[str, Any]:
-    size = 6.5 + 4 * inside
-    return {"color": colour, "marker": "v", "ms": size, "markerfacecolor": "none", "linestyle": "none", "zorder": 5}
 
 
 def _titled(figure: "Figure", title: str | None) -> "Axes":

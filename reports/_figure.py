@@ -1,5 +1,6 @@
 """The look that all figures share, and their files."""
 
+import colorsys
 import warnings
 from collections.abc import Callable, Sequence
 from io import BytesIO
@@ -7,13 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 Drawing = Callable[["Figure"], None]
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers; the markers keep them apart in grey print.
 COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
-MARKERS = "osD^PXph*"
+_MORE_COLOURS = ("#332288", "#999933", "#882255", "#117733", "#AA44FF", "#8C510A")
+_MARKERS = "osD^PXph*"
 DPI = 200
 _LONGEST_LABEL = 60
 _LETTERS_AN_INCH = 13.8  # of a legend
@@ -48,6 +51,41 @@ def render(draw: Drawing, *kinds: str) -> list[bytes]:
         for file, kind in zip(files, kinds, strict=True):
             figure.savefig(file, format=kind, dpi=DPI, metadata=_UNDATED[kind])
     return [file.getvalue() for file in files]
+
+
+def look(index: int) -> dict[str, Any]:
+    """The style of a figure's curve of this number. No two have the same colour, and the first lies on top."""
+    chosen = COLOURS + _MORE_COLOURS
+    if index < len(chosen):
+        colour = chosen[index]
+    else:  # Steps of the golden ratio never return to a hue.
+        colour = "#" + "".join(f"{round(255 * part):02X}" for part in colorsys.hsv_to_rgb(0.618034 * index % 1, 1, 0.8))
+    line = ("-", "--", ":")[index // len(COLOURS) % 3]
+    marker = _MARKERS[index % len(_MARKERS)]
+    return {"color": colour, "marker": marker, "linestyle": line, "zorder": 3 + 1 / (1 + index)}
+
+
+def draw_bound(axes: "Axes", place: float, high: float, colour: str, shift: float = 0) -> None:
+    """An arrow from an upper bound to the foot of the axes, `shift` points to the right of its place.
+
+    A marker alone would be read as the rate, and a decoder that never failed would look worse than one that did.
+    """
+    from matplotlib.transforms import ScaledTranslation
+
+    aside = ScaledTranslation(shift / 72, 0, axes.figure.dpi_scale_trans)
+    top, foot = axes.transData + aside, axes.get_xaxis_transform() + aside
+    axes.plot(place, high, "_", color=colour, markersize=4, transform=top)
+    axes.update_datalim([(place, high)])
+    arrow = {"arrowstyle": "-|>", "color": colour, "alpha": 0.55, "linewidth": 0.8, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", (place, 0), (place, high), foot, top, arrow, annotation_clip=False, fontsize=8, zorder=2)
+
+
+def bound_entry() -> tuple["Artist", str]:
+    """For a legend."""
+    from matplotlib.lines import Line2D
+
+    arrow = Line2D([], [], color="0.3", marker=r"$\downarrow$", markersize=8, markeredgewidth=0, linestyle="none")
+    return arrow, "at or below the arrow's top"
 
 
 def label(name: str, longest: int = _LONGEST_LABEL) -> str:

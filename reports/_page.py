@@ -95,13 +95,13 @@ class Page:
 
 
 def to_csv(rows: Sequence[Mapping[str, Any]]) -> str:
-    """A column for the format and for each key that holds no list. No spreadsheet computes a decoder's name."""
+    """A column for the format and for each key that holds no list. No spreadsheet computes a name."""
     rows = [_flattened(row) for row in rows]
     keys = list(dict.fromkeys(key for row in rows for key, value in row.items() if not isinstance(value, list)))
     writer = csv.writer(text := StringIO(), lineterminator="\n")
     writer.writerow(["format", *keys])
     for row in rows:
-        writer.writerow([FORMAT, *(_as_text(row[key]) if key == "decoder" else row.get(key) for key in keys)])
+        writer.writerow([FORMAT, *(_as_text(row[key]) if key in ("decoder", "run") else row.get(key) for key in keys)])
     return text.getvalue()
 
 

@@ -73,7 +73,7 @@ def _add_method(page: Page, records: Sequence[Record], depth: float, seed: int, 
     page.text(
         "At each point, all decoders read the same frames, from the first on, until they have failed often enough or "
         "spent their share of the work. Beside a soft decoder, min-sum reads the same levels. Bars are 95% intervals. "
-        f"An open triangle is the upper end of the interval, drawn alone below {FEWEST_FAILURES} failures: "
+        f"An arrow hangs from the upper end of the interval, drawn alone below {FEWEST_FAILURES} failures: "
         "the FER may lie far below it, and a faster decoder's bound is lower only because it read more frames. "
         "A claim holds if the intervals show it."
     )

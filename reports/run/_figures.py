@@ -5,31 +5,33 @@ from typing import TYPE_CHECKING, Any
 
 from ...evaluators._labels import noise_axis
 from ...evaluators._point import FerPoint
-from .._figure import COLOURS, MARKERS, add_legend
+from .._figure import COLOURS, add_legend, bound_entry, draw_bound, look
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 Rows = Sequence[Mapping[str, Any]]
 _PANELS = {"fer": "training FER", "missing": "uncorrected orbits", "loss": "loss"}
 
 
-def draw_progress(history: Rows, figure: "Figure") -> None:
-    """A panel for each figure that the history holds, and one for the size of the cascade."""
+def draw_progress(histories: Mapping[str, Rows], figure: "Figure") -> None:
+    """A panel for each figure that the histories hold, and one for the size of the cascade. Each run has a line."""
+    from matplotlib.lines import Line2D
     from matplotlib.ticker import MaxNLocator
 
-    panels = {key: name for key, name in _PANELS.items() if any(entry.get(key) is not None for entry in history)}
-    if not panels or any(entry["stages"] > 1 for entry in history):
+    rounds = [entry for history in histories.values() for entry in history]
+    panels = {key: name for key, name in _PANELS.items() if any(entry.get(key) is not None for entry in rounds)}
+    if not panels or any(entry["stages"] > 1 for entry in rounds):
         panels["stages"] = "stages"
     heights = [1.0 if key == "stages" else 2.2 for key in panels]
     figure.set_figheight(sum(heights) + 0.7)
     column = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     for axes, (key, name) in zip(column, panels.items(), strict=True):
-        times, values = zip(*((e["seconds"], e[key]) for e in history if e.get(key) is not None), strict=True)
-        colour = "0.35" if key == "stages" else COLOURS[0]
-        marker = "o" if len(values) <= 80 else ""
-        axes.plot(times, values, drawstyle="steps-post", color=colour, marker=marker, markersize=3, clip_on=False)
+        for index, history in enumerate(histories.values()):
+            _draw_steps(axes, history, key, index)
+        values = [entry[key] for entry in rounds if entry.get(key) is not None]
         axes.set_ylabel(name)
         if key == "fer" and max(values) > 0:
             axes.set_yscale("log" if min(values) > 0 else "linear")
@@ -41,6 +43,15 @@ def draw_progress(history: Rows, figure: "Figure") -> None:
             axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     column[-1].set(xlabel="search time (s)", xlim=(0, None))
     figure.align_ylabels()
+    if len(histories) > 1:
+        add_legend(figure, [(Line2D([], [], **look(index)), name) for index, name in enumerate(histories)])
+
+
+def _draw_steps(axes: "Axes", history: Rows, key: str, index: int) -> None:
+    known = [entry for entry in history if entry.get(key) is not None]
+    style = look(index) | {"markersize": 3, "markevery": len(known) // 80 + 1}
+    if known:
+        axes.plot([e["seconds"] for e in known], [e[key] for e in known], ds="steps-post", clip_on=False, **style)
 
 
 def stage_rows(point: FerPoint) -> list[dict[str, Any]]:
@@ -72,8 +83,8 @@ def draw_stages(point: FerPoint, figure: "Figure") -> None:
         ends = [[max(point.fer - point.low, 0)], [max(point.high - point.fer, 0)]]
         axes.errorbar([len(rows) - 1], [point.fer], ends, fmt="none", ecolor=COLOURS[0], elinewidth=0.8, capsize=2)
     elif point.high:
-        (bound,) = axes.plot([len(rows) - 1], [point.high], "v", color=COLOURS[0], markerfacecolor="none", ms=6.5)
-        entries.append((bound, "upper bound"))
+        draw_bound(axes, len(rows) - 1, point.high, COLOURS[0])
+        entries.append(bound_entry())
     add_legend(figure, entries)
 
 
@@ -81,14 +92,14 @@ def draw_front(front: Rows, figure: "Figure") -> None:
     axes = figure.add_subplot(yscale="log", xlabel="mean iterations a frame", ylabel="frame error rate")
     entries: list[tuple[Artist, str]] = []
     for index, weight in enumerate(sorted({row["guaranteed"] for row in front}, reverse=True)):
-        colour, rows = COLOURS[index % len(COLOURS)], [row for row in front if row["guaranteed"] == weight]
+        colour, rows = look(index)["color"], [row for row in front if row["guaranteed"] == weight]
         for row in rows:
             if row["fer"]:
                 axes.vlines(row["mean_iterations"], row["low"], row["high"], colour, linewidth=0.8)
             else:
-                axes.plot(row["mean_iterations"], row["high"], "v", color=colour, markerfacecolor="none", ms=6.5)
+                draw_bound(axes, row["mean_iterations"], row["high"], colour)
         x, y = ([row[key] for row in rows if row["fer"]] for key in ("mean_iterations", "fer"))
-        (marks,) = axes.plot(x, y, MARKERS[index % len(MARKERS)], color=colour)
+        (marks,) = axes.plot(x, y, look(index)["marker"], color=colour)
         entries.append((marks, f"guaranteed weight {weight}"))
     low, high = axes.get_ylim()
     axes.set_ylim(low / 2, high * 2)

@@ -47,23 +47,45 @@ def measure_curves_of_run(
     depth: float,
     seed: int,
     progress: Callable[[str], None],
-) -> list[list[FerPoint]]:
+) -> list[FerPoint]:
     """The curves of the decoder, of its first stage, of strong rivals and, on hard reads, of the published rules."""
     soft = any(aim.soft for aim in aims)
-    if soft or (aims and code.n * min(aim.alpha for aim in aims) >= _STEEP_FROM):
-        channels = _around(code, aims)
-    else:
-        alphas = _round_alphas(working_alpha(executor, code, found), [aim.alpha for aim in aims])
-        channels = [BinarySymmetric(alpha) for alpha in alphas]
+    channels = channels_of_run(executor, code, found, aims)
     first_stage = replace(found, stages=found.stages[:1], name=f"{found.name}, stage 0 alone")
     others = [
         *([first_stage] if len(found.stages) > 1 else []),
         *([] if soft else published_decoders(code)),
         *tuned_rivals(executor, code, (aims or channels)[0], _SECONDS_OTHER * depth, progress),
     ]
-    plan = [(found, _SECONDS_FOUND), *((other, _SECONDS_OTHER_SOFT if soft else _SECONDS_OTHER) for other in others)]
-    errors = round(_ERRORS * max(depth, 1))
-    return [measure_curve(executor, code, d, channels, seconds * depth, errors, seed, progress) for d, seconds in plan]
+    points = measure_found(executor, code, found, channels, depth, seed, progress)
+    seconds = depth * (_SECONDS_OTHER_SOFT if soft else _SECONDS_OTHER)
+    for other in others:
+        points += measure_curve(executor, code, other, channels, seconds, _errors(depth), seed, progress)
+    return points
+
+
+def measure_found(
+    executor: Executor,
+    code: Code,
+    found: Cascade,
+    channels: Sequence[Channel],
+    depth: float,
+    seed: int,
+    progress: Callable[[str], None],
+) -> list[FerPoint]:
+    return measure_curve(executor, code, found, channels, _SECONDS_FOUND * depth, _errors(depth), seed, progress)
+
+
+def channels_of_run(executor: Executor, code: Code, found: Cascade, aims: Sequence[Channel]) -> list[Channel]:
+    """The points of a run's curves."""
+    if any(aim.soft for aim in aims) or (aims and code.n * min(aim.alpha for aim in aims) >= _STEEP_FROM):
+        return _around(code, aims)
+    alphas = _round_alphas(working_alpha(executor, code, found), [aim.alpha for aim in aims])
+    return [BinarySymmetric(alpha) for alpha in alphas]
+
+
+def _errors(depth: float) -> int:
+    return round(_ERRORS * max(depth, 1))
 
 
 def _round_alphas(knee: float, aims: Sequence[float]) -> list[float]:

@@ -1,26 +1,20 @@
-"""The report of a search."""
+"""The report of a search, or of several."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
-from ...codes._load import load_code
 from ...core._errors import InputError, check_integer
 from ...core._files import StrPath
-from ...decoding._cascade import Cascade, node_bits
-from ...decoding._decoder import input_bounds
-from ...decoding._load import load_cascade
-from ...decoding.files._json import column_weights
 from ...evaluators._channels import Channel
 from ...evaluators._point import FerPoint
 from ...executors._open import open_executor
-from ...search.jobs._status import closing_points, missed_guarantee, run_status
-from ...search.jobs._store import CODE, STABILISERS
+from ...search.jobs._status import missed_guarantee
 from .._curve_sections import add_curves, add_points
 from .._depth import check_depth
 from .._page import Page
-from ._measure import aims_of, measure_curves_of_run
+from ._comparison import add_comparison, measure_runs, named
+from ._measure import measure_curves_of_run
+from ._run import Run, read_search, what_it_is
 from ._sections import add_certificate, add_front, add_origin, add_progress, add_rules, add_stages
 
 _STATES = {
@@ -31,7 +25,7 @@ _STATES = {
 
 
 def report(
-    folder: StrPath,
+    folder: StrPath | list[StrPath] | tuple[StrPath, ...],
     *,
     out: StrPath | None = None,
     depth: float = 1.0,
@@ -42,56 +36,65 @@ def report(
 ) -> Path:
     """Write the page, figures and data of a live, stopped or finished search, and return the page's path.
 
-    They go to `out`, by default `report` inside the run folder. `depth` multiplies the work spent on the FER curves.
+    They go to `out`, by default `report` inside the run folder. A list of several folders sets their searches side by
+    side, by default in `comparison` inside the first. `depth` multiplies the work spent on the FER curves.
     """
     depth, seed, say = check_depth(depth), check_integer("seed", seed, 0), progress or (lambda line: None)
-    status, folder = run_status(folder), Path(folder)
-    if status["kind"] != "search":
-        raise InputError(f"{folder}: holds a {status['kind']} run; only a folder of `tbf search` has a report")
-    found = load_cascade(status["decoder"]) if status["decoder"] else None
-    stabilisers = folder / STABILISERS if (folder / STABILISERS).exists() else None
-    code = (
-        replace(load_code(folder / CODE, stabilisers=stabilisers), name=status["code"])
-        if found and status["code"]
-        else None
-    )
-    result = status["result"] or {}
-    stored = [FerPoint(**point) for point in closing_points(result)]
-    aims = aims_of(code, found, status["job"].get("objective", {}), stored) if found and code else []
-
-    with open_executor(workers, ray, progress=progress) as executor:
-        title = (found.name if found else "A search") + (f" on {status['code']}" if status["code"] else "")
-        page = Page(folder / "report" if out is None else out, title)
-        curves = measure_curves_of_run(executor, code, found, aims, depth, seed, say) if found and code else []
-
-    say("drawing")
-    page.text(_summary(status, found))
-    if stored:
-        page.text("Its scores when the search ended, on noise that it never saw:")
-        add_points(page, stored)
-    if result.get("certificate"):
-        add_certificate(page, result["certificate"], missed_guarantee(result))
-    if result.get("front"):
-        add_front(page, result["front"], aims[0].alpha)
-    if found and code:
-        add_curves(page, code, [point for curve in curves for point in curve])
-        if len(found.stages) > 1:
-            add_stages(page, _point_for_stages(stored[:1] + curves[0], aims))
-    add_progress(page, status["history"])
-    if found:
-        add_rules(page, found)
-    add_origin(page, folder, status)
-    if curves:
+    runs = [read_search(each) for each in (folder if isinstance(folder, list | tuple) else [folder])]
+    if not runs:
+        raise InputError("folder: at least one run folder is needed")
+    run = runs[0]
+    if len(runs) > 1:
+        by_name = named(runs)
+        page = Page(run.folder / "comparison" if out is None else out, f"{len(runs)} searches side by side")
+        with open_executor(workers, ray, progress=progress) as executor:
+            points = measure_runs(executor, by_name, depth, seed, say)
+        say("drawing")
+        add_comparison(page, by_name, points)
+    else:
+        found, code = run.found, run.code
+        with open_executor(workers, ray, progress=progress) as executor:
+            page = Page(run.folder / "report" if out is None else out, _title(run))
+            points = measure_curves_of_run(executor, code, found, run.aims, depth, seed, say) if found and code else []
+        say("drawing")
+        _add_run(page, run, points)
+    if points:
         page.text(f"The curves were measured for this report, at depth {depth:g} with seed {seed}.")
     return page.save()
 
 
-def _summary(status: Mapping[str, Any], found: Cascade | None) -> str:
+def _add_run(page: Page, run: Run, points: Sequence[FerPoint]) -> None:
+    found, result = run.found, run.result
+    page.text(_summary(run))
+    if run.closing:
+        page.text("Its scores when the search ended, on noise that it never saw:")
+        add_points(page, run.closing)
+    if result.get("certificate"):
+        add_certificate(page, result["certificate"], missed_guarantee(result))
+    if result.get("front"):
+        add_front(page, result["front"], run.aims[0].alpha)
+    if found and run.code:
+        add_curves(page, run.code, points)
+        if len(found.stages) > 1:
+            own = [point for point in points if len(point.stage_shares) > 1]
+            add_stages(page, _point_for_stages(run.closing[:1] + own, run.aims))
+    add_progress(page, {run.folder.name: run.status["history"]})
+    if found:
+        add_rules(page, found)
+    add_origin(page, run.folder, run.status)
+
+
+def _title(run: Run) -> str:
+    name = run.found.name if run.found else "A search"
+    return f"{name} on {run.status['code']}" if run.status["code"] else name
+
+
+def _summary(run: Run) -> str:
+    status, found, result = run.status, run.found, run.result
     cost = f"It scored {status['evaluations']:,} rules in {status['seconds']:,.0f} s."
     if found is None:
         return f"The search is {status['state']}, and has no decoder yet. {cost}"
-    result = status["result"] or {}
-    sentences = [_what_it_is(found), _STATES[status["state"]], cost]
+    sentences = [what_it_is(found), _STATES[status["state"]], cost]
     if not result.get("improved", True):
         sentences.append("It never improved on its starting rule.")
     if result.get("loss") is not None:
@@ -99,19 +102,6 @@ def _summary(status: Mapping[str, Any], found: Cascade | None) -> str:
     if not status["code"]:
         sentences.append("The job names no code, so there is no frame error rate.")
     return " ".join(sentences)
-
-
-def _what_it_is(found: Cascade) -> str:
-    stages = len(found.stages)
-    kinds = " and ".join(dict.fromkeys(stage.rule.kind for stage in found.stages))
-    weight = f" for column weight {found.gamma}" if column_weights(found.stages) else ""
-    text = (
-        f"{stages:,} stage{'s' * (stages > 1)} of {node_bits(found)}-bit {kinds} rules{weight}, with at most "
-        f"{found.max_iterations:,} iterations in all."
-    )
-    if bounds := input_bounds(found):
-        text += f" It reads {len(bounds) + 1} levels, with the bounds {', '.join(f'{each:g}' for each in bounds)}."
-    return text
 
 
 def _point_for_stages(points: Sequence[FerPoint], aims: Sequence[Channel]) -> FerPoint:

@@ -32,7 +32,7 @@ def add_certificate(page: Page, certificate: Mapping[str, Any], missed: bool) ->
 
 def add_front(page: Page, front: Rows, alpha: float) -> None:
     page.heading("Pareto front")
-    caption = f"At α = {alpha:g}, on fresh noise, with 95% intervals. An open triangle is an upper bound."
+    caption = f"At α = {alpha:g}, on fresh noise, with 95% intervals. An arrow hangs from an upper bound."
     page.figure("front", caption, [partial(draw_front, front)], to_csv(front))
     page.table(
         ["decoder", "FER (95% interval)", "guaranteed weight", "mean iterations"],
@@ -59,18 +59,22 @@ def add_stages(page: Page, point: FerPoint) -> None:
     page.figure("stages", caption, [partial(draw_stages, point)], to_csv(stage_rows(point)))
 
 
-def add_progress(page: Page, history: Rows) -> None:
+def add_progress(page: Page, histories: Mapping[str, Rows]) -> None:
+    """`histories` has the rounds of each run, by its name."""
     page.heading("Search progress")
-    if not history:
+    several = len(histories) > 1
+    rounds = [({"run": name} if several else {}) | dict(entry) for name in histories for entry in histories[name]]
+    if not rounds:
         page.text("No round has ended yet.")
         return
     caption = "The search's own figures after each round."
-    if any(entry.get("fer") is not None for entry in history):
+    if any(entry.get("fer") is not None for entry in rounds):
         caption += " The training FER comes from the patterns that the search learned from, so it is no measurement."
-    if any(entry.get("missing") is not None for entry in history):
+        caption += " Each run's is at its own job's noise." * several
+    if any(entry.get("missing") is not None for entry in rounds):
         caption += " Uncorrected orbits are those that the search knows to stand between it and its guarantee."
-    rows = [{"training_fer" if key == "fer" else key: value for key, value in entry.items()} for entry in history]
-    page.figure("progress", caption, [partial(draw_progress, history)], to_csv(rows))
+    rows = [{"training_fer" if key == "fer" else key: value for key, value in entry.items()} for entry in rounds]
+    page.figure("progress", caption, [partial(draw_progress, histories)], to_csv(rows))
 
 
 def add_rules(page: Page, cascade: Cascade) -> None:

@@ -21,10 +21,11 @@ def points():
 
 def test_a_point_without_failures_is_a_bound_off_the_curve(points):
     draw_fer(points, None, figure := Figure())
-    curve, *others = figure.axes[0].lines
-    (bound,) = (line for line in others if line.get_marker() == "v")
+    curve, *_, bound = figure.axes[0].lines
     np.testing.assert_equal(curve.get_xydata(), [[0.001, math.nan], [0.03, points[2].fer], [0.04, points[0].fer]])
     assert bound.get_xydata().tolist() == [[0.001, pytest.approx(1 - 0.025 ** (1 / 2000))]]
+    (arrow,) = figure.axes[0].texts
+    assert (arrow.xyann, arrow.xy) == (tuple(bound.get_xydata()[0]), (0.001, 0))
     bars = [segment[:, 1] for segment in figure.axes[0].collections[0].get_segments()]
     np.testing.assert_allclose(bars, [[p.low, p.high] for p in (points[2], points[0])])
 
@@ -32,6 +33,11 @@ def test_a_point_without_failures_is_a_bound_off_the_curve(points):
 def test_an_estimate_far_below_its_upper_end_is_a_bound(points):
     assert is_bound(replace(points[0], fer=1e-9, low=1e-10, high=1e-6))
     assert not is_bound(replace(points[0], fer=1e-6, low=2.5e-8, high=5.6e-6))
+
+
+def test_no_two_decoders_share_a_colour(points):
+    draw_fer([replace(points[0], decoder=f"d{number}") for number in range(40)], None, figure := Figure())
+    assert len({line.get_color() for line in figure.legends[0].legend_handles}) == 40
 
 
 def test_two_decoders_of_one_name_are_two_curves(points):

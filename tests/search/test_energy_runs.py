@@ -17,7 +17,7 @@ def test_an_irregular_matrix_needs_no_options(tmp_path):
     save_code(IRREGULAR, tmp_path / "h.alist")
     ran = tbf("search", "--code", tmp_path / "h.alist", "--out", tmp_path / "run", "--evaluations", 900)
     assert ran.status == 0
-    assert "momentum" in ran.out
+    assert "pgdbf" in ran.out
     assert "offset-min-sum" in ran.out
     result = run_status(tmp_path / "run")["result"]
     ours, parallel = result["points"]

@@ -23,7 +23,7 @@ def test_a_matrix_and_the_family_are_all_that_is_needed(tmp_path):
     assert ran.status == 0, ran.err
     assert "No α was given" in ran.err
     assert "layered-min-sum" in ran.out
-    assert "bits stored a frame" in ran.out
+    assert "bits stored" in ran.out
     ours, tbfa1, *_ = run_status(tmp_path / "run")["result"]["points"]
     assert 1e-4 < ours["fer"] < ours["high"] < tbfa1["low"] / 2
     rules = [stage.rule for stage in load_decoder(tmp_path / "run").stages]

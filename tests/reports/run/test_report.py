@@ -133,12 +133,43 @@ def test_a_pareto_front(stopped):
     assert [row["decoder"] for row in rows(stopped / "report/front.csv")] == ["front/00.json", "front/01.json"]
 
 
+@pytest.mark.usefixtures("unrendered")
+def test_runs_of_one_name_are_compared_under_their_paths(stopped, tmp_path):
+    other = shutil.copytree(stopped, tmp_path / "later" / "run")
+    load_decoder("parallel-bf").save(other / "decoder.json")
+    (other / "run.json").write_text(json.dumps(read_run(other) | {"job": read_run(other)["job"] | {"seed": 7}}))
+    (other / "history.json").write_text(
+        json.dumps({"format": 1, "rounds": [{"seconds": 5.0, "stages": 1, "fer": 0.3}]})
+    )
+    out = stopped / "comparison"
+    assert tbf("report", stopped, other, "--depth", 0.002, "--workers", 1, "--json").json == {
+        "report": str(out / "report.html")
+    }
+    html = (out / "report.html").read_text(encoding="utf-8")
+    assert (
+        "<tr><th>key</th><th>run</th><th>later/run</th></tr>\n<tr><td>seed</td><td>default</td><td>7</td></tr>\n</"
+        in html
+    )
+    cascade, plain = (row for row in rows(out / "fer.csv") if row["alpha"] == "0.02")
+    assert (cascade["decoder"], plain["decoder"]) == ("run", "later/run")
+    assert float(cascade["high"]) < float(plain["low"])
+    progress = [(row["run"], row["training_fer"]) for row in rows(out / "progress.csv")]
+    assert progress == [("run", "0.004"), ("run", ""), ("later/run", "0.3")]
+
+
+def test_an_unnamed_decoder_is_called_after_its_folder(finished, stopped, monkeypatch):
+    monkeypatch.chdir(finished)
+    points = fer("tanner155", [finished, ".", "decoder.json", stopped], 0.01, frames=10, workers=1)
+    assert [point.decoder for point in points] == [finished.name] * 3 + [NAME]
+
+
 def test_other_folders_and_bad_options_are_refused(finished, tmp_path):
     fer("tanner155", "tbfa1", 0.01, frames=10, out=tmp_path / "fer", workers=1)
     for words, cause in [
         ([tmp_path], "has no run.json"),
         ([tmp_path / "absent"], "no such folder"),
         ([tmp_path / "fer"], "holds a fer run"),
+        ([finished, finished], "is given twice"),
         ([finished, "--depth", "nan"], "depth: nan"),
         ([finished, "--out", finished / "run.json"], "it is a file"),
     ]:
