@@ -38,12 +38,14 @@ def register(commands: Commands) -> None:
     bicycle.add_argument("--bicycle", type=count, nargs=2, metavar=("L", "M"), help="the orders of x and y")
     bicycle.add_argument("--a", metavar="POLYNOMIAL", help="A, such as x^3+y+y^2")
     bicycle.add_argument("--b", metavar="POLYNOMIAL", help="B, such as y^3+x+x^2")
+    bicycle.add_argument("--rounds", type=count, metavar="R", help="write its memory experiment, as a .stim circuit")
+    bicycle.add_argument("--p", type=float, metavar="P", help="the probability of each fault in that circuit")
     _add_output(make)
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="PATH", help="the file to write")
-    parser.add_argument("--format", help="alist, qc, mtx, dense, csv, npy, npz or mat (default: the suffix of PATH)")
+    parser.add_argument("--format", help="alist, qc, mtx, dense, csv, npy, npz, mat or dem (default: by PATH)")
 
 
 def _info(args: argparse.Namespace) -> None:
@@ -55,16 +57,25 @@ def _info(args: argparse.Namespace) -> None:
     if args.json:
         print_json(info)
     else:
-        _print_info(info)
+        for name, value in (_circuit_rows(info) if "detectors" in info else _code_rows(info)).items():
+            print(f"{name:<19}{value}")
 
 
-def _print_info(info: dict[str, Any]) -> None:
-    k = info["k"]
+def _circuit_rows(info: dict[str, Any]) -> dict[str, Any]:
     rows = {
-        "n": f"{info['n']:,}",
-        "m": f"{info['m']:,}",
-        "k": "not computed" if k is None else f"{k:,}",
-        "rate": "not computed" if k is None else f"{k / info['n']:.4f}",
+        "faults": f"{info['n']:,}, of which a shot has {info['mean_faults']:.3g} on average",
+        "detectors": f"{info['m']:,} are used, of {info['detectors']:,}",
+        "observables": f"{info['observables']:,}",
+        "rounds": info["rounds"] or "not known",
+    }
+    rows |= _graph_rows(info)
+    if info.get("codeword"):
+        rows["logical error"] = rows.pop("lightest codeword")
+    return rows
+
+
+def _graph_rows(info: dict[str, Any]) -> dict[str, Any]:
+    rows = {
         "girth": info["girth"] or "no cycle",
         "column weights": ", ".join(map(str, info["column_weights"])),
         "row weights": ", ".join(map(str, info["row_weights"])),
@@ -73,6 +84,18 @@ def _print_info(info: dict[str, Any]) -> None:
         rows["minimum distance"] = info["distance"] or f"at least {info['distance_at_least']}"
     if info.get("codeword"):
         rows["lightest codeword"] = " ".join(map(str, info["codeword"]))
+    return rows
+
+
+def _code_rows(info: dict[str, Any]) -> dict[str, Any]:
+    k = info["k"]
+    rows = {
+        "n": f"{info['n']:,}",
+        "m": f"{info['m']:,}",
+        "k": "not computed" if k is None else f"{k:,}",
+        "rate": "not computed" if k is None else f"{k / info['n']:.4f}",
+    }
+    rows |= _graph_rows(info)
     if "logical_qubits" in info:
         rows["k"] += " (n − rank H, as a classical code)"
         rows = {"logical qubits": f"{info['logical_qubits']:,}"} | rows
@@ -82,8 +105,7 @@ def _print_info(info: dict[str, Any]) -> None:
             rows["minimum distance"] = f"{found} (the lightest logical error of this Pauli type; no stabiliser counts)"
         if info.get("codeword"):
             rows["logical error"] = rows.pop("lightest codeword")
-    for name, value in rows.items():
-        print(f"{name:<19}{value}")
+    return rows
 
 
 def _convert(args: argparse.Namespace) -> None:
@@ -94,10 +116,15 @@ def _make(args: argparse.Namespace) -> None:
     from ..codes import InputError, bicycle_code, make_code
     from ..codes._save import CSS_FORMATS, output_format
 
-    format = output_format(args.out, args.format)  # a wrong name should not cost the search
     names = "column_weight", "row_weight", "circulant", "girth", "distance", "seed", "minutes"
     given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
     bicycle = [option is not None for option in (args.bicycle, args.a, args.b)]
+    if args.rounds is not None or args.p is not None or args.out.lower().endswith(".stim"):
+        if given or not all(bicycle) or args.rounds is None or args.p is None or args.format is not None:
+            raise InputError("a circuit needs --bicycle, --a, --b, --rounds, --p and --out, and no other option")
+        _make_circuit(args)
+        return
+    format = output_format(args.out, args.format)  # a wrong name should not cost the search
     if all(bicycle) and not given:
         if format not in CSS_FORMATS:
             raise InputError(f"{args.out}: a quantum code has two matrices, so it needs a .npz or .mat file")
@@ -113,14 +140,29 @@ def _make(args: argparse.Namespace) -> None:
     _save(code, args)
 
 
+def _make_circuit(args: argparse.Namespace) -> None:
+    from ..codes.constructions._bicycle_circuit import bicycle_circuit
+    from ..core._files import write_file
+
+    x_order, y_order = args.bicycle
+    write_file(args.out, bicycle_circuit(x_order, y_order, args.a, args.b, rounds=args.rounds, p=args.p))
+    if args.json:
+        print_json({"path": args.out, "format": "stim", "rounds": args.rounds, "p": args.p})
+    else:
+        print(f"Wrote {args.out}: stim, {args.rounds:,} rounds at p = {args.p:g}", file=sys.stderr)
+
+
 def _save(code: "Code", args: argparse.Namespace) -> None:
     from ..codes import save_code
-    from ..codes._quantum import QuantumCode
+    from ..codes._code import is_quantum, priors_of
     from ..codes._save import CSS_FORMATS, output_format
 
     format = output_format(args.out, args.format)
     save_code(code, args.out, format=format)
-    if isinstance(code, QuantumCode) and format not in CSS_FORMATS:
+    if priors_of(code) is not None:
+        if format != "dem":
+            print(f"tbf: note: {args.out} lacks the priors and observables; a .dem file holds them", file=sys.stderr)
+    elif is_quantum(code) and format not in CSS_FORMATS:
         print(f"tbf: note: {args.out} lacks the stabilisers; a .npz or .mat file holds both matrices", file=sys.stderr)
     if args.json:
         print_json({"path": args.out, "format": format, "n": code.n, "m": code.m})

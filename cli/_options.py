@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 CODE_HELP = (
     "tanner155, qc768, irisc3, irisc4, wifi648, flash9k, flash36k, the quantum codes bb72, bb144 and bb288, "
-    "or a matrix file"
+    "bb72-circuit, bb144-circuit, a matrix file, or a Stim circuit or error model"
 )
 DECODER_HELP = "a built-in name (tbfa1, tbfa2, parallel-bf, bfd2, min-sum, …), a decoder file or a run folder"
 _MATRIX_OPTIONS = (
@@ -49,11 +49,12 @@ def count(text: str) -> int:
 
 def add_matrix_options(parser: argparse.ArgumentParser) -> None:
     """Flags for a quantum code, and those that settle how an ambiguous file is read. Every CODE comes with them."""
-    group = parser.add_argument_group("quantum CSS codes")
+    group = parser.add_argument_group("quantum CSS codes and circuits")
     group.add_argument(
         "--stabilisers", "--stabilizers", metavar="MATRIX", help="the other matrix, whose rows are harmless errors"
     )
     group.add_argument("--pauli", metavar="x|z", help="the errors, if CODE brings both hx and hz (default: x)")
+    group.add_argument("--joint", action="store_true", help="keep a circuit's model whole, not split into X and Z")
     group = parser.add_argument_group("reading a matrix file (needed only where its content is ambiguous)")
     group.add_argument("--matrix-format", metavar="FORMAT", help="alist, qc, blocks, mtx, lists, pairs, dense or dvb")
     group.add_argument("--circulant", type=count, metavar="SIZE", help="the circulant size of a table of shifts")
@@ -78,7 +79,7 @@ def code_of(args: argparse.Namespace) -> "Code":
     from ..codes import load_code
 
     quantum = {name: getattr(args, name, None) for name in ("stabilisers", "pauli")}
-    return load_code(args.code, **quantum, **matrix_options(args))
+    return load_code(args.code, **quantum, joint=getattr(args, "joint", False), **matrix_options(args))
 
 
 def add_compute_options(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..core._arrays import Array
 from ._circulant import summed_circulant_size
-from ._code import Code, graph_of
+from ._code import Code, graph_of, priors_of
 from ._quantum import QuantumCode
 from ._refinement import base_length, earlier_twins, split
 
@@ -25,8 +25,11 @@ def automorphisms(code: Code, kinds: Array | None = None) -> Array:
     """An (order, n) int32 array: every element of the group once, the identity first.
 
     With `kinds`, a number from 0 up for each variable node, only those that keep every node's kind. For a quantum
-    code, only those that also permute the rows of its stabilisers, and so keep both row spaces.
+    code, only those that also permute the rows of its stabilisers, and so keep both row spaces. For a circuit, only
+    the identity.
     """
+    if priors_of(code) is not None:
+        return no_symmetry(code)
     return _group(code, np.asarray(np.zeros(code.n) if kinds is None else kinds, np.int64).tobytes())
 
 

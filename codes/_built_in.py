@@ -77,9 +77,13 @@ BICYCLES = {
     "bb288": (12, 12, "x^3 + y^2 + y^7", "y^3 + x + x^2"),
 }
 
+# Their memory experiments: the code, and the rounds, which are as many as its distance.
+CIRCUITS = {"bb72-circuit": ("bb72", 6), "bb144-circuit": ("bb144", 12)}
+CIRCUIT_NOISE = 0.003
+
 # Our own codes of rate 0.896, in the sizes of flash memories. Each is a .qc file in the folder `tables`.
 FLASH_CODES = ("flash9k", "flash36k")
-CODE_NAMES = (*BUILT_IN, *FLASH_CODES, *BICYCLES)
+CODE_NAMES = (*BUILT_IN, *FLASH_CODES, *BICYCLES, *CIRCUITS)
 
 
 def built_in_shifts(name: str) -> tuple[int, list[list[int]]]:

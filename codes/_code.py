@@ -2,13 +2,23 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core._arrays import Array
 from ..core._errors import InputError
 from ._graph import Graph
+
+
+class Logicals(NamedTuple):
+    """Logical observable i is the parity of the columns `qubits[start[i]:start[i + 1]]`. Both are uint32.
+
+    A word without a syndrome is harmless exactly if it flips none of them.
+    """
+
+    start: Array
+    qubits: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +45,14 @@ class Code:
     @cached_property
     def _graph(self) -> Graph:
         return Graph(self.n, self.m, self._column_start, self._checks)
+
+    @property
+    def _observables(self) -> Logicals | None:
+        return None
+
+    @property
+    def _priors(self) -> Array | None:
+        return None
 
     @cached_property
     def k(self) -> int:
@@ -72,6 +90,21 @@ class Code:
 
 def graph_of(code: Code) -> Graph:
     return code._graph
+
+
+def observables_of(code: Code) -> Logicals | None:
+    """Those of a quantum code or a circuit. A classical code has none: there, every wrong bit counts."""
+    return code._observables
+
+
+def is_quantum(code: Code) -> bool:
+    """Whether errors count only by the observables that they flip, for a code or a circuit."""
+    return code._observables is not None
+
+
+def priors_of(code: Code) -> Array | None:
+    """The probability of an error in each column, if the code brings its own noise, as a circuit does."""
+    return code._priors
 
 
 def sparse_matrix(code: Code, dtype: type) -> Any:

@@ -10,6 +10,7 @@ from ._circulant import summed_circulant_size
 from ._code import Code, graph_of
 from ._load import CodeLike, load_code
 from ._quantum import QuantumCode
+from .circuits._model import ErrorModel
 
 MAX_DISTANCE = 1000
 
@@ -23,6 +24,7 @@ def code_info(
     ones) then describe a lightest one, or are None if there is none so light; `distance_at_least` is proved either way.
 
     A quantum code adds `logical_qubits`. Its `k` is still n − rank H, and its `codeword` is a logical error.
+    A circuit adds `detectors` (m of them are used), `observables`, `rounds` (None if unknown) and `mean_faults` a shot.
 
     >>> code_info("tanner155", distance=8)["distance_at_least"]
     10
@@ -41,13 +43,16 @@ def code_info(
     weights = {"column_weights": code.column_weights, "row_weights": code.row_weights}
     if isinstance(code, QuantumCode):
         info["logical_qubits"] = k = code.logical_qubits
+    if isinstance(code, ErrorModel):
+        info |= {"detectors": code.detector_count, "observables": code.observable_count, "rounds": code.rounds}
+        info["mean_faults"] = float(code.priors.sum())
     return info | weights | ({} if limit is None else _distance(code, limit, k != 0, report))
 
 
 def _distance(code: Code, limit: int, has_codewords: bool, report: Callable[[str], None]) -> dict[str, Any]:
     from ._distance import find_codeword, weights_to_try
 
-    size = summed_circulant_size(code)
+    size = 1 if isinstance(code, ErrorModel) else summed_circulant_size(code)
     if isinstance(code, QuantumCode) and summed_circulant_size(code.stabilisers) != size:
         size = 1
     roots, weights = np.arange(0, code.n, size), weights_to_try(code, limit)

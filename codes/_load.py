@@ -1,9 +1,9 @@
 """From whatever a user has to a `Code`."""
 
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 
 from ..core._errors import InputError, check_choice, check_integer, suggest
 from ..core._files import StrPath, decode_text, read_bytes
-from ._built_in import BICYCLES, CODE_NAMES, built_in_shifts
-from ._code import Code
+from ._built_in import BICYCLES, CIRCUIT_NOISE, CIRCUITS, CODE_NAMES, built_in_shifts
+from ._code import Code, is_quantum, priors_of
 from ._quantum import PAULIS, QuantumCode, css_code, for_pauli, with_stabilisers
 from ._quasi_cyclic import expand
+from .circuits._stim import is_stim_file, is_stim_object, read_stim, read_stim_text
 from .constructions._bicycle import bicycle_code
+from .constructions._bicycle_circuit import bicycle_circuit
 from .formats._array_input import array_text, read_array
 from .formats._binary_formats import binary_array, binary_format
 from .formats._json import CHECKS
@@ -26,7 +28,6 @@ from .formats._text_formats import TEXT_FORMATS, read_matrix_text
 _INDEX_FORMATS = ("pairs", "lists", "blocks", "dvb")
 _CSS_NAMES = (("hx", "hz"), CHECKS)  # in lower case, and without underscores
 CodeLike = Code | StrPath | ArrayLike
-_STIM_ERROR, _STIM_HEAD = re.compile(rb"^\s*error\([\d.e-]+\) +[DL]\d", re.MULTILINE), 4096
 
 
 def load_code(
@@ -43,8 +44,9 @@ def load_code(
     length: int | None = None,
     stabilisers: CodeLike | None = None,
     pauli: str | None = None,
+    joint: bool = False,
 ) -> Code:
-    """The code of a built-in name, a matrix file, or a NumPy or SciPy array.
+    """The code of a built-in name, a matrix file, a NumPy or SciPy array, or a Stim circuit or error model.
 
     A file's format is told by its content. The options settle what the content leaves open:
 
@@ -63,6 +65,8 @@ def load_code(
     one, or a file with `hx` and `hz` or `checks.X` and `checks.Z`, brings both; `pauli` then chooses the errors,
     "x" (the default) or "z".
 
+    A circuit's faults are split into their X and Z parts, and a basis without an observable is dropped, unless `joint`.
+
     >>> load_code([[0, 0, 0], [0, 1, 2]], circulant=5).girth
     8
     """
@@ -78,9 +82,13 @@ def load_code(
         None if scale_from is None else check_integer("--scale-from", scale_from, 1, MAX_NODES),
         None if length is None else check_integer("--length", length, 1, MAX_NODES),
     )
-    code = _load(source, reading)
+    code = _load(source, reading, joint)
+    if priors_of(code) is not None and (stabilisers is not None or pauli is not None):
+        raise InputError(f"--stabilisers and --pauli are not for a circuit, and {code.name} has its own observables")
+    if joint and (priors_of(code) is None or isinstance(source, Code)):
+        raise InputError(f"--joint: it is for reading a Stim circuit or error model, not for {code.name}")
     if stabilisers is not None:
-        if isinstance(code, QuantumCode):
+        if is_quantum(code):
             raise InputError(f"--stabilisers: {code.name} brings its own")
         code = with_stabilisers(code, _load_stabilisers(stabilisers, reading), code.name)
     return code if pauli is None else for_pauli(code, check_choice("--pauli", pauli, PAULIS))
@@ -90,7 +98,10 @@ def _is_finished(source: CodeLike) -> bool:
     return isinstance(source, Code) or (isinstance(source, str) and source in CODE_NAMES)
 
 
-def _load(source: CodeLike, reading: Reading) -> Code:
+def _load(source: CodeLike, reading: Reading, joint: bool = False) -> Code:
+    if is_stim_object(source):
+        _refuse_matrix_options(reading)
+        return read_stim(source, "circuit", joint=joint)
     if _is_finished(source):
         if reading != Reading(reading.source):
             raise reading.error("is a finished code; the options for reading a matrix do not apply to it")
@@ -99,13 +110,20 @@ def _load(source: CodeLike, reading: Reading) -> Code:
         name = reading.source
         if name in BICYCLES:
             return bicycle_code(*BICYCLES[name], name=name)
+        if name in CIRCUITS:
+            return _built_in_circuit(name, joint)
         return expand(*built_in_shifts(name), name=name)
     if reading.scale_from is not None and reading.circulant is None:
         raise reading.error(
             f"--scale-from {reading.scale_from} needs --circulant SIZE, the size to scale the shifts to"
         )
     if isinstance(source, str | os.PathLike):
-        code = _read_file(source, replace(reading, is_file=True))
+        data = _read_bytes(source, reading)
+        if is_stim_file(reading.source, data):
+            _refuse_matrix_options(reading)
+            model = read_stim_text(decode_text(data, reading.source), reading.source, joint=joint)
+            return replace(model, name=os.path.basename(reading.source))
+        code = _read_file(data, replace(reading, is_file=True))
     elif _holds_indices(source, reading):
         code = read_matrix_text(array_text(source, reading), reading)
     else:
@@ -115,25 +133,35 @@ def _load(source: CodeLike, reading: Reading) -> Code:
     return code
 
 
+@cache
+def _built_in_circuit(name: str, joint: bool) -> Code:
+    code, rounds = CIRCUITS[name]
+    return read_stim_text(bicycle_circuit(*BICYCLES[code], rounds=rounds, p=CIRCUIT_NOISE), name, joint=joint)
+
+
+def _refuse_matrix_options(reading: Reading) -> None:
+    if reading != Reading(reading.source):
+        raise reading.error("is a Stim circuit or error model; the options for reading a matrix do not apply to it")
+
+
 def _load_stabilisers(source: CodeLike, reading: Reading) -> Code:
     """With the options of the first matrix, but for the name of its variable."""
     label = os.fspath(source) if isinstance(source, str | os.PathLike) else "stabilisers"
     own = replace(reading, source=label, variable=None, inferences=[], notes=[], skipped=[])
     code = _load(source, Reading(label) if _is_finished(source) else own)
-    if isinstance(code, QuantumCode):
-        raise InputError(f"--stabilisers: {code.name} holds both matrices, so give it as CODE, without this option")
+    if is_quantum(code):
+        holds = "both matrices" if isinstance(code, QuantumCode) else "a circuit"
+        raise InputError(f"--stabilisers: {code.name} holds {holds}, so give it as CODE, without this option")
     return code
 
 
-def _read_file(path: StrPath, reading: Reading) -> Code:
+def _read_bytes(path: StrPath, reading: Reading) -> bytes:
     if not os.path.lexists(path):
         raise reading.error(f"no such file, and not a built-in code; {suggest(reading.source, CODE_NAMES)}")
-    data = read_bytes(path)
-    if reading.source.lower().endswith((".dem", ".stim")) or _STIM_ERROR.search(data, 0, _STIM_HEAD):
-        raise reading.error(
-            "is a Stim error model or circuit. Faulty measurements are not handled: the noise is code capacity, with "
-            "exact syndromes and X and Z errors decoded apart. Give the code's matrices hx and hz"
-        )
+    return read_bytes(path)
+
+
+def _read_file(data: bytes, reading: Reading) -> Code:
     try:
         return _read_matrix(data, reading)
     except SeveralMatrices as several:

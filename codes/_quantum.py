@@ -4,27 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from ..core._arrays import Array
 from ..core._errors import InputError
-from ._code import Code, from_edges, graph_of, sparse_matrix
+from ._code import Code, Logicals, from_edges, graph_of, sparse_matrix
 
 PAULIS = ("x", "z")
 MAX_QUBITS = 1 << 16  # the logical operators come from a dense elimination
 _Z_ERRORS = " (Z errors)"
-
-
-class Logicals(NamedTuple):
-    """Logical operator i acts on `qubits[start[i]:start[i + 1]]`. Both are uint32.
-
-    A word without a syndrome is a sum of stabilisers exactly if it meets each of them in an even number of qubits.
-    """
-
-    start: Array
-    qubits: Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,10 +31,10 @@ class QuantumCode(Code):
     @property
     def logical_qubits(self) -> int:
         """n minus the ranks of both matrices."""
-        return len(self._logicals.start) - 1
+        return len(self._observables.start) - 1
 
     @cached_property
-    def _logicals(self) -> Logicals:
+    def _observables(self) -> Logicals:
         """A basis of the words orthogonal to all stabilisers, modulo the checks.
 
         Such a word is fixed by its bits off the stabilisers' pivots. The checks' pivots among those are left 0.
@@ -90,10 +79,8 @@ def _echelon(rows: Iterable[int]) -> dict[int, int]:
 
 @lru_cache(maxsize=16)
 def logicals_of(code: Code) -> Logicals:
-    """For a classical code, every codeword but 0 is wrong, so each bit is an operator of its own."""
-    if isinstance(code, QuantumCode):
-        return code._logicals
-    return Logicals(np.arange(code.n + 1, dtype=np.uint32), np.arange(code.n, dtype=np.uint32))
+    """For a classical code, every codeword but 0 is wrong, so each bit is an observable of its own."""
+    return code._observables or Logicals(np.arange(code.n + 1, dtype=np.uint32), np.arange(code.n, dtype=np.uint32))
 
 
 def is_harmful(code: Code, codeword: list[int]) -> bool:

@@ -16,6 +16,8 @@ from ._code import Code, graph_of, sparse_matrix
 from ._load import CodeLike, load_code
 from ._quantum import QuantumCode, css_matrices
 from ._quasi_cyclic import shift_table
+from .circuits._model import as_model
+from .circuits._stim import model_text
 
 MAX_CELLS = 1 << 26
 CSS_FORMATS = ("npz", "mat")  # those that hold both matrices of a quantum code
@@ -25,6 +27,7 @@ def save_code(code: CodeLike, path: StrPath, *, format: str | None = None) -> No
     """Write H as "alist", "qc", "mtx", "dense", "csv", "npy", "npz" or "mat"; by default, as the path's suffix says.
 
     A quantum code is written as `hx` and `hz` in "npz" and "mat"; the others get the matrix whose syndrome is decoded.
+    A circuit's model, as it is decoded, is written as "dem"; the others get its matrix, without priors and observables.
     """
     content = _WRITERS[output_format(path, format)](load_code(code))
     if len(content) > MAX_BYTES:
@@ -119,6 +122,7 @@ _WRITERS: dict[str, Callable[[Code], str | bytes]] = {
     "alist": _alist,
     "qc": _qc,
     "mtx": _mtx,
+    "dem": lambda code: model_text(as_model(code, "--format dem")),
     "dense": partial(_dense, separator=" "),
     "csv": partial(_dense, separator=","),
     **{format: partial(_binary, format=format) for format in ("npy", "npz", "mat")},

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincinv
 
-from ..codes._code import Code
-from ..codes._quantum import QuantumCode
+from ..codes._code import Code, is_quantum
 from ..core._arrays import Array
 from ..decoding._decoder import ZERO, Decoder, Outcome, is_random, run_decoder
 from ..decoding._reads import Frames
@@ -50,7 +49,7 @@ class BitErrorCounter:
 
     def decode(self, frames: Frames, seed: int, sizes: Array | None = None) -> Outcome:
         """Decode a batch, and count its failures. It holds `sizes[i]` frames of group i, for each i in turn."""
-        if is_random(self._decoder) and not isinstance(self._code, QuantumCode):
+        if is_random(self._decoder) and not is_quantum(self._code):
             return self._decode_with_words(frames, seed, sizes)
         outcome = run_decoder(self._decoder, self._code, frames, seed=seed)
         self.add(frames, outcome, seed, sizes)
@@ -60,7 +59,7 @@ class BitErrorCounter:
         self, frames: Frames, outcome: Outcome, key: int, sizes: Array | None = None, copies: Array | None = None
     ) -> None:
         """Count the failures of a decoded batch, frame i `copies[i]` times. A random decoder's are gone by now."""
-        if is_random(self._decoder) or isinstance(self._code, QuantumCode):
+        if is_random(self._decoder) or is_quantum(self._code):
             return
         failed = np.flatnonzero(outcome.status != ZERO)
         groups = _groups_of(failed, sizes)
@@ -151,7 +150,7 @@ def bit_error_rate(
     fer, fer_low, fer_high = frame_error_rate
     failing = strata.probabilities * strata.failures / np.maximum(strata.frames, 1) > 0
     probabilities, frames, failures, exact, tallies = (column[failing] for column in strata)
-    if isinstance(code, QuantumCode) or not tallies[:, COVERED].all():
+    if is_quantum(code) or not tallies[:, COVERED].all():
         return None, None, None
     if not failing.any() or not fer:
         return 0.0, 0.0, fer_high

@@ -22,6 +22,15 @@ def bicycle_code(x_order: int, y_order: int, a: str, b: str, *, name: str | None
     >>> bicycle_code(6, 6, "x^3 + y + y^2", "y^3 + x + x^2").logical_qubits
     12
     """
+    of_x, of_z = check_neighbours(x_order, y_order, a, b)
+    terms, size = of_x.shape
+    rows = np.tile(np.arange(size), terms)
+    hx, hz = from_edges(size, 2 * size, rows, of_x.ravel(), "hx"), from_edges(size, 2 * size, rows, of_z.ravel(), "hz")
+    return css_code(hx, hz, name or f"bicycle{2 * size}")
+
+
+def check_neighbours(x_order: int, y_order: int, a: str, b: str) -> tuple[Array, Array]:
+    """For the X checks and for the Z checks: (terms, checks), the qubit that each term gives each check."""
     orders = check_integer("--bicycle", x_order, 1), check_integer("--bicycle", y_order, 1)
     size = orders[0] * orders[1]
     if 2 * size > MAX_QUBITS:
@@ -30,12 +39,10 @@ def bicycle_code(x_order: int, y_order: int, a: str, b: str, *, name: str | None
     i, j = np.divmod(np.arange(size), orders[1])
 
     def columns(powers: Array) -> Array:
-        return np.asarray((i + powers[:, :1]) % orders[0] * orders[1] + (j + powers[:, 1:]) % orders[1]).ravel()
+        return np.asarray((i + powers[:, :1]) % orders[0] * orders[1] + (j + powers[:, 1:]) % orders[1])
 
-    rows = np.tile(np.arange(size), len(powers_a) + len(powers_b))
-    hx = from_edges(size, 2 * size, rows, np.concatenate([columns(powers_a), size + columns(powers_b)]), "hx")
-    hz = from_edges(size, 2 * size, rows, np.concatenate([columns(-powers_b), size + columns(-powers_a)]), "hz")
-    return css_code(hx, hz, name or f"bicycle{2 * size}")
+    of_x = np.concatenate([columns(powers_a), size + columns(powers_b)])
+    return of_x, np.concatenate([columns(-powers_b), size + columns(-powers_a)])
 
 
 def _monomials(what: str, polynomial: object, orders: tuple[int, int]) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...codes._quantum import Logicals
+from ...codes._code import Logicals
 from ...core._arrays import Array
 from ...core._jit import jit
 

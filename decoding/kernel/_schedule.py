@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...codes._quantum import Logicals
+from ...codes._code import Logicals
 from ...core._arrays import Array
 from ...core._jit import jit, subroutine
 from .._decoder import OTHER_CODEWORD, STUCK

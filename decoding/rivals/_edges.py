@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...codes._code import Code, graph_of
-from ...codes._quantum import Logicals, logicals_of
+from ...codes._code import Code, Logicals, graph_of
+from ...codes._quantum import logicals_of
 from ...core._arrays import Array
 from .._decoder import Outcome
 from .._patterns import Patterns, Syndromes

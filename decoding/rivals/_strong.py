@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...codes._code import Code, graph_of
-from ...codes._quantum import QuantumCode
+from ...codes._code import Code, graph_of, is_quantum
 
 FLIPPING_ITERATIONS = 300
 PASSING_ITERATIONS = 100  # Savin gives BP 50, and hardware has 30 or fewer; more can only help a rival
@@ -92,7 +91,7 @@ def _layered_settings(code: Code, weight: int, soft: bool) -> list[str]:
     if soft:
         unit *= 2  # most reads are then far below the most reliable level
     factor = math.sqrt(2 / weight)  # within 0.05 of the best on the codes tried, whatever the row weight
-    if isinstance(code, QuantumCode):
+    if is_quantum(code):
         bits, unit, factor = _QUANTUM_BITS, 16, _QUANTUM_GAIN * factor
     if weight == 2:
         corrections = ["offset=0.125", "factor=0.9", "factor=0.8"]

@@ -74,11 +74,9 @@ def test_the_commands(tmp_path):
     assert "6 (the lightest logical error" in printed
 
 
-def test_bad_input(tmp_path):
+def test_bad_input():
     broken = HX.copy()
     broken[5, 0] ^= 1
-    for name in "model.dem", "model.txt":
-        (tmp_path / name).write_text("error(0.125) D0 D1\nerror(0.125) D1 L0\n")
     for source, options, message in [
         (HZ, {"stabilisers": broken}, f"row {HZ[:, 0].argmax()} of matrix and row 5 of stabilisers .* do not commute"),
         (HZ, {"stabilisers": HX[:, :70]}, "length 72, .* length 70"),
@@ -87,8 +85,6 @@ def test_bad_input(tmp_path):
         ("bb72", {"stabilisers": HX}, "brings its own"),
         ("bb72", {"pauli": "y"}, "'y' is not known"),
         ("tanner155", {"pauli": "x"}, "not a built-in quantum code"),
-        (tmp_path / "model.dem", {}, "Faulty measurements"),
-        (tmp_path / "model.txt", {}, "Faulty measurements"),
     ]:
         with pytest.raises(InputError, match=message):
             load_code(source, **options)
