@@ -29,6 +29,7 @@ def fer(
     alpha: Numbers | None = None,
     *,
     ebn0: Numbers | None = None,
+    esn0: Numbers | None = None,
     rber: Numbers | None = None,
     channel: Tables | None = None,
     bounds: Iterable[float] | None = None,
@@ -43,9 +44,9 @@ def fer(
 ) -> list[FerPoint]:
     """A point for each decoder and noise level, decoder by decoder.
 
-    One argument gives the levels: `alpha` for the binary symmetric channel; `ebn0` in dB, or the raw bit error rate
-    `rber`, for the Gaussian one; or `channel`, for measured ones, each a file or rows of (right, wrong) bits. On the
-    Gaussian channel, min-sum and BP read exact samples, or their levels if there are `bounds`.
+    One argument gives the levels: `alpha` for the binary symmetric channel; `ebn0` or `esn0` in dB, or the raw bit
+    error rate `rber`, for the Gaussian one; or `channel`, for measured ones, each a file or rows of (right, wrong)
+    bits. On the Gaussian channel, min-sum and BP read exact samples, or their levels if there are `bounds`.
 
     A point ends after `frames` frames or `errors` failures, whichever comes first; with neither, after 10⁸ or 100. For
     the stratified method, `errors` asks for the precision that so many failures would give the direct one. With a
@@ -58,7 +59,7 @@ def fer(
     """
     code = load_code(code)
     loaded = [load_decoder(each, code) for each in (decoders if isinstance(decoders, list | tuple) else [decoders])]
-    channels = channels_of(code, alpha=alpha, ebn0=ebn0, rber=rber, channel=channel, bounds=bounds)
+    channels = channels_of(code, alpha=alpha, ebn0=ebn0, esn0=esn0, rber=rber, channel=channel, bounds=bounds)
     if not loaded or not channels:
         raise InputError("at least one decoder and one alpha, ebn0, rber or channel are needed")
     for decoder in loaded:

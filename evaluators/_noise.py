@@ -22,6 +22,20 @@ def stream(*labels: str | int | float) -> int:
     return int.from_bytes(hashlib.blake2b(" ".join(map(str, labels)).encode(), digest_size=8).digest()) >> 1
 
 
+def uniforms(count: int, key: int) -> Array:
+    """Numbers between 0 and 1, and never either."""
+    return _uniforms(count, U(key))
+
+
+@jit
+def _uniforms(count: int, state: np.uint64) -> Array:
+    numbers = np.empty(count)
+    for i in range(count):
+        state += GOLDEN
+        numbers[i] = uniform(state) + 2.0**-53
+    return numbers
+
+
 def weight_probabilities(n: int, alpha: float) -> Array:
     """The probability of 0 … n errors in a frame."""
     w = np.arange(n + 1)

@@ -53,12 +53,19 @@ class HardNoise(Noise):
         mended = share * (1 - self.error_rates)
         return Patterns(*_merged(frames.start, frames.positions, mended, fresh.start, fresh.positions, np.uint64(key)))
 
-    def planted(self, frames: Frames, patterns: Patterns, key: int) -> Patterns:
+    def planted(self, frames: Frames, patterns: Patterns, key: int, levels: Array | int = 0) -> Patterns:
         assert isinstance(frames, Patterns)
         never = np.zeros(self.n)
         return Patterns(
             *_merged(frames.start, frames.positions, never, patterns.start, patterns.positions, np.uint64(0))
         )
+
+    def alone(self, patterns: Patterns, levels: Array) -> Patterns:
+        return patterns
+
+    def errors_of(self, frames: Frames) -> tuple[Patterns, Array]:
+        assert isinstance(frames, Patterns)
+        return frames, np.zeros(len(frames.positions), np.uint8)
 
 
 @dataclass(frozen=True)

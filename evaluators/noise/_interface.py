@@ -12,7 +12,8 @@ from ...decoding._reads import Frames
 class Noise(ABC):
     """A memoryless channel on the `n` bits of one code, as one kind of decoder reads it. `channel.on` makes one.
 
-    Its frames are reads of the all-zero codeword. A `key` is that of a random stream, below 2**63.
+    Its frames are reads of the all-zero codeword. A `key` is that of a random stream, below 2**63. An error has the
+    level at which it is read, and `levels` has one for each entry of a pattern's positions. On hard reads all are 0.
     """
 
     n: int
@@ -21,6 +22,11 @@ class Noise(ABC):
     @abstractmethod
     def error_rates(self) -> Array:
         """For each column, the probability that its received bit is wrong."""
+
+    @property
+    def level_rates(self) -> Array:
+        """(n, levels): the probability that a column is read wrongly at that level, or a higher one."""
+        return self.error_rates[:, None]
 
     @property
     def mean_errors(self) -> float:
@@ -54,5 +60,13 @@ class Noise(ABC):
         """Copies in which each bit, with probability `share`, is read afresh. Such a step is reversible."""
 
     @abstractmethod
-    def planted(self, frames: Frames, patterns: Patterns, key: int) -> Frames:
-        """Copies in which frame i has the bits of pattern i read afresh, on the condition that they are wrong."""
+    def planted(self, frames: Frames, patterns: Patterns, key: int, levels: Array | int = 0) -> Frames:
+        """Copies in which frame i has the bits of pattern i read afresh, as errors of `levels` or higher."""
+
+    @abstractmethod
+    def alone(self, patterns: Patterns, levels: Array) -> Frames:
+        """Frames with these errors, in which every other bit has its likeliest read."""
+
+    @abstractmethod
+    def errors_of(self, frames: Frames) -> tuple[Patterns, Array]:
+        """The errors of the frames, and their levels (uint8)."""

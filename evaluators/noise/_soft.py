@@ -8,12 +8,10 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ...core._arrays import Array
-from ...core._jit import jit
 from ...core._portable import elementwise
-from ...core._random import GOLDEN, uniform
 from ...decoding._patterns import Patterns
 from ...decoding._reads import Frames, Levels, Samples, hard_bits, level_llrs
-from .._noise import stream
+from .._noise import stream, uniforms
 from .._soft_noise import draw_samples, draw_symbols
 from ._hard import HardNoise, draw_patterns, frame_of_each_one
 from ._interface import Noise
@@ -24,6 +22,7 @@ _CACHED_BITS = 1 << 19  # hard reads are made from so many levels at a time, whi
 _SAMPLE_BYTES = 4
 _LEVEL_NANOSECONDS = 0.4  # to draw the level of one bit
 _SAMPLE_NANOSECONDS = 2.0
+_SAMPLE_LEVELS = np.array([0, 0.25, 0.625])  # the sizes from which a wrong sample counts as of level 0, 1 and 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +35,10 @@ class LevelNoise(Noise):
     @cached_property
     def error_rates(self) -> Array:
         return np.full(self.n, self.shares[:, 1].sum())
+
+    @cached_property
+    def level_rates(self) -> Array:
+        return np.tile(np.cumsum(self.shares[::-1, 1])[::-1], (self.n, 1))
 
     @property
     def nanoseconds(self) -> float:
@@ -55,10 +58,25 @@ class LevelNoise(Noise):
 
     def redraw(self, frames: Frames, share: float, key: int) -> Levels:
         chosen = draw_patterns(np.full(self.n, share), len(frames), stream(key, "bits"))
-        return _with_symbols(frames, chosen, self.shares, key)
+        cumulative = np.cumsum(self.shares)
+        symbols = np.searchsorted(cumulative, cumulative[-1] * uniforms(len(chosen.positions), key))
+        return _with_symbols(frames, chosen, symbols)
 
-    def planted(self, frames: Frames, patterns: Patterns, key: int) -> Levels:
-        return _with_symbols(frames, patterns, self.shares * [0, 1], key)
+    def planted(self, frames: Frames, patterns: Patterns, key: int, levels: Array | int = 0) -> Levels:
+        tails = self.level_rates[0]
+        quantiles = tails[levels] * uniforms(len(patterns.positions), key)
+        drawn = (tails[1:] > quantiles[:, None]).sum(axis=1)
+        return _with_symbols(frames, patterns, 2 * drawn + 1)
+
+    def alone(self, patterns: Patterns, levels: Array) -> Levels:
+        symbols = np.full((len(patterns), self.n), 2 * self.shares[:, 0].argmax(), np.uint8)
+        symbols[frame_of_each_one(patterns), patterns.positions] = 2 * levels + 1
+        return Levels(symbols, level_llrs(self.shares))
+
+    def errors_of(self, frames: Frames) -> tuple[Patterns, Array]:
+        assert isinstance(frames, Levels)
+        errors = hard_bits(frames)
+        return errors, frames.symbols[frame_of_each_one(errors), errors.positions] >> 1
 
 
 @dataclass(frozen=True)
@@ -71,6 +89,10 @@ class SampleNoise(Noise):
     @cached_property
     def error_rates(self) -> Array:
         return np.full(self.n, ndtr(-1 / self.sigma))
+
+    @cached_property
+    def level_rates(self) -> Array:
+        return np.tile(ndtr((-1 - _SAMPLE_LEVELS) / self.sigma), (self.n, 1))
 
     @property
     def nanoseconds(self) -> float:
@@ -92,13 +114,25 @@ class SampleNoise(Noise):
         chosen = draw_patterns(np.full(self.n, share), len(frames), stream(key, "bits"))
         return self._with_samples(frames, chosen, 1.0, key)
 
-    def planted(self, frames: Frames, patterns: Patterns, key: int) -> Samples:
-        return self._with_samples(frames, patterns, float(self.error_rates[0]), key)
+    def planted(self, frames: Frames, patterns: Patterns, key: int, levels: Array | int = 0) -> Samples:
+        return self._with_samples(frames, patterns, self.level_rates[0, levels], key)
 
-    def _with_samples(self, frames: Frames, chosen: Patterns, tail: float, key: int) -> Samples:
+    def alone(self, patterns: Patterns, levels: Array) -> Samples:
+        medians = 1 + self.sigma * ndtri(self.level_rates[0] / 2)
+        values = np.ones((len(patterns), self.n), np.float32)
+        values[frame_of_each_one(patterns), patterns.positions] = medians[levels]
+        return Samples(values, self.sigma)
+
+    def errors_of(self, frames: Frames) -> tuple[Patterns, Array]:
+        assert isinstance(frames, Samples)
+        errors = hard_bits(frames)
+        sizes = -frames.values[frame_of_each_one(errors), errors.positions]
+        return errors, np.searchsorted(_SAMPLE_LEVELS[1:], sizes, side="right").astype(np.uint8)
+
+    def _with_samples(self, frames: Frames, chosen: Patterns, tail: Array | float, key: int) -> Samples:
         """The `chosen` bits are drawn from the lowest samples, whose probability is `tail`."""
         assert isinstance(frames, Samples)
-        quantiles = tail * _uniforms(len(chosen.positions), np.uint64(key))
+        quantiles = tail * uniforms(len(chosen.positions), key)
         values = frames.values.copy()
         values[frame_of_each_one(chosen), chosen.positions] = 1 + self.sigma * ndtri(quantiles)
         return Samples(values, self.sigma)
@@ -124,21 +158,8 @@ class ReceivedBits(HardNoise):
         return Patterns.join([hard_bits(self.soft.keyed(part)) for part in parts])
 
 
-def _with_symbols(frames: Frames, chosen: Patterns, shares: Array, key: int) -> Levels:
-    """The `chosen` bits are drawn in proportion to `shares`."""
+def _with_symbols(frames: Frames, chosen: Patterns, symbols: Array) -> Levels:
     assert isinstance(frames, Levels)
-    cumulative = np.cumsum(shares)
-    drawn = np.searchsorted(cumulative, cumulative[-1] * _uniforms(len(chosen.positions), np.uint64(key)))
-    symbols = frames.symbols.copy()
-    symbols[frame_of_each_one(chosen), chosen.positions] = drawn
-    return Levels(symbols, frames.llrs)
-
-
-@jit
-def _uniforms(count: int, state: np.uint64) -> Array:
-    """Numbers between 0 and 1, and never either."""
-    numbers = np.empty(count)
-    for i in range(count):
-        state += GOLDEN
-        numbers[i] = uniform(state) + 2.0**-53
-    return numbers
+    changed = frames.symbols.copy()
+    changed[frame_of_each_one(chosen), chosen.positions] = symbols
+    return Levels(changed, frames.llrs)

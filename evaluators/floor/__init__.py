@@ -1,0 +1,1 @@
+"""Error rates too low to sample, and the light patterns that cause them."""
