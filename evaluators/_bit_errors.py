@@ -5,6 +5,7 @@ sample of them is enough. A quantum code has no such rate, since its errors coun
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from scipy.special import gammaincinv
 
 from ..codes._code import Code, is_quantum
 from ..core._arrays import Array
+from ..core._jit import jit
+from ..core._portable import dot
 from ..decoding._decoder import ZERO, Decoder, Outcome, is_random, run_decoder
 from ..decoding._reads import Frames
 from ._noise import draw_weights, stream
@@ -62,14 +65,10 @@ class BitErrorCounter:
         if is_random(self._decoder) or is_quantum(self._code):
             return
         failed = np.flatnonzero(outcome.status != ZERO)
-        groups = _groups_of(failed, sizes)
-        alike = np.ones(len(failed)) if copies is None else copies[failed].astype(np.float64)
-        for group in np.unique(groups).tolist():
-            members = np.flatnonzero(groups == group)
-            chosen = members[_choose(len(members), int(self._failures_seen[group]), stream(key, "bit errors", group))]
-            self._failures_seen[group] += len(members)
-            weights = alike[chosen] * (alike[members].sum() / alike[chosen].sum())
-            self._waiting.append(_Sample(frames.take(failed[chosen]), groups[chosen], weights, alike[chosen]))
+        ends = [len(failed)] if sizes is None else np.searchsorted(failed, np.cumsum(sizes)).tolist()
+        for group, (first, end) in enumerate(pairwise([0, *ends])):
+            if first < end:
+                self._sample(frames, failed[first:end], group, stream(key, "bit errors", group), copies)
         if sum(len(sample.frames) for sample in self._waiting) * self._code.n > _WAITING_BITS:
             self._count_waiting()
 
@@ -77,6 +76,15 @@ class BitErrorCounter:
         """A row for each group."""
         self._count_waiting()
         return self._tallies
+
+    def _sample(self, frames: Frames, failed: Array, group: int, key: int, copies: Array | None) -> None:
+        """Set some of a group's failures aside, to stand for all."""
+        chosen = failed[_choose(len(failed), int(self._failures_seen[group]), key)]
+        self._failures_seen[group] += len(failed)
+        alike = np.ones(len(chosen)) if copies is None else copies[chosen].astype(np.float64)
+        total = len(failed) if copies is None else copies[failed].sum(dtype=np.float64)
+        weights = alike * (total / alike.sum())
+        self._waiting.append(_Sample(frames.take(chosen), np.full(len(chosen), group), weights, alike))
 
     def _count_waiting(self) -> None:
         if not self._waiting:
@@ -125,7 +133,19 @@ def _choose(failures: int, seen_before: int, key: int) -> Array:
 def _wrong_bits(outcome: Outcome) -> Array:
     """Of each frame that failed."""
     assert outcome.words is not None
-    return np.asarray(outcome.words[outcome.status != ZERO].sum(axis=1, dtype=np.int64))
+    return _ones_in_rows(outcome.words, np.flatnonzero(outcome.status != ZERO))
+
+
+@jit
+def _ones_in_rows(words: Array, rows: Array) -> Array:
+    """NumPy takes ten times as long to add bytes up in wider numbers."""
+    counts = np.zeros(len(rows), np.int64)
+    for index, row in enumerate(rows):
+        ones = np.uint32(0)
+        for column in range(words.shape[1]):
+            ones = np.uint32(ones + words[row, column])
+        counts[index] = ones
+    return counts
 
 
 class Strata(NamedTuple):
@@ -158,7 +178,7 @@ def bit_error_rate(
     rates = failures / frames
     shares = _normalised(probabilities * rates)  # of the FER
     mean_bits = tallies[:, BITS] / tallies[:, COVERED]
-    bits = float(shares @ mean_bits)
+    bits = dot(shares, mean_bits)
     ber = fer * bits / code.n
 
     # Variances are relative to the square of their mean.
@@ -166,12 +186,12 @@ def bit_error_rate(
     of_the_count = np.where(exact, 0, (1 - rates) / failures)
     left_out = tallies[:, LEFT_OUT] / tallies[:, COVERED] ** 2
     of_the_mean_bits = of_one_frame * (left_out + ~exact / tallies[:, COVERED])
-    variance = float(_normalised(shares * mean_bits) ** 2 @ (of_the_count + of_the_mean_bits))
+    variance = dot(_normalised(shares * mean_bits) ** 2, of_the_count + of_the_mean_bits)
 
     # The further frame is the worst of three: that of a typical wrong bit, one not decoded at all, and a runaway.
-    typical = float(shares @ (tallies[:, SQUARES] / tallies[:, COVERED])) / bits
+    typical = dot(shares, tallies[:, SQUARES] / tallies[:, COVERED]) / bits
     bad_frame = max(typical, alpha * code.n, min(_RUNAWAY * bits, code.n / 2))
-    further = float(shares**2 @ (of_the_count + left_out)) * bad_frame / bits
+    further = dot(shares**2, of_the_count + left_out) * bad_frame / bits
     low = min(_gamma_quantile(1, variance, _TAIL), fer_low / fer)
     high = max(_gamma_quantile(1 + further, variance + further**2, 1 - _TAIL), fer_high / fer)
     return ber, ber * low, min(ber * high, fer_high)

@@ -35,19 +35,20 @@ def tally(decoder: Decoder, outcome: Outcome, part: slice = slice(None), copies:
 
 @jit
 def _add_up(status: Array, iterations: Array, stage: Array, copies: Array, row: Array) -> None:
-    frames = spent = at_once = 0
+    """The first loop has no branch, so that it runs in vectors."""
+    frames = spent = failures = miscorrections = last_stage = 0
     for i in range(len(status)):
         times = copies[i] if len(copies) else 1
         frames += times
         spent += times * iterations[i]
-        if status[i] != ZERO:
-            row[FAILURES] += times
-            row[MISCORRECTIONS] += times * (status[i] == OTHER_CODEWORD)
-        elif stage[i]:
-            row[CORRECTED + stage[i]] += times
-        else:
-            at_once += times
-    row[FRAMES], row[ITERATIONS], row[CORRECTED] = frames, spent, at_once
+        failures += times * (status[i] != ZERO)
+        miscorrections += times * (status[i] == OTHER_CODEWORD)
+        last_stage = max(last_stage, stage[i])
+    row[FRAMES], row[FAILURES], row[MISCORRECTIONS], row[ITERATIONS] = frames, failures, miscorrections, spent
+    for i in range(len(status) if last_stage else 0):
+        if stage[i] and status[i] == ZERO:
+            row[CORRECTED + stage[i]] += copies[i] if len(copies) else 1
+    row[CORRECTED] = frames - failures - row[CORRECTED:].sum()
 
 
 def frames_a_task(code: Code, decoder: Decoder, mean_iterations: float, noise_nanoseconds: float = 10) -> int:

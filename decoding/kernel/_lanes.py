@@ -66,6 +66,7 @@ def run_lanes(
         lanes=np.zeros(width.lanes, LANE),
         deadlines=np.zeros(width.lanes, np.int32),
         last_rules=np.zeros(width.lanes // WORD_LANES, LAST_RULE),
+        by_node=np.zeros(0 if decoded is None else len(nodes.place), np.uint64),
     )
     check_sweep = syndrome_sweep(rows.weights, width, value_planes if of_syndromes else 0)
     sweeps = Sweeps(

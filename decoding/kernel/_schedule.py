@@ -52,6 +52,7 @@ class State(NamedTuple):
     lanes: Array  # a LANE for each
     deadlines: Array  # for each lane, the time at which its frame has used up its iterations (int32)
     last_rules: Array  # a LAST_RULE for each word
+    by_node: Array  # room for one word of each node's value, in the order of the columns, if decoded words are wanted
 
 
 class Work(NamedTuple):
@@ -218,12 +219,16 @@ def _set_status(state: State, results: Results, word: int, lanes: np.uint64, sta
 @subroutine
 def _copy_words(state: State, work: Work, results: Results, word: int, lanes: np.uint64) -> None:
     """Decoded words are only wanted of a single rule, whose job numbers are those of the frames."""
-    for node in range(U(results.decoded.shape[1])):
-        ones = state.values[work.plane_of_node[node], word] & lanes
-        while ones:
-            frame = state.lanes[_first_lane(word, ones)].job
-            results.decoded[frame, node] = 1
-            ones ^= _first_of(ones)
+    n = U(results.decoded.shape[1])
+    if not n:
+        return
+    for node in range(n):
+        state.by_node[node] = state.values[work.plane_of_node[node], word]
+    while lanes:
+        frame = state.lanes[_first_lane(word, lanes)].job
+        for node in range(n):
+            results.decoded[frame, node] = state.by_node[node] & _first_of(lanes) != 0
+        lanes ^= _first_of(lanes)
 
 
 @subroutine

@@ -19,6 +19,7 @@ from ..kernel._planes import Plane
 from ._rule import count_triples
 
 FLIP, WEAK = 0, 4  # where each function's four bits start
+X_BITS = 0b1100 << FLIP | 0b1100 << WEAK
 
 
 @functools.cache

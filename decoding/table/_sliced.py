@@ -13,13 +13,12 @@ from ..kernel._lanes import run_lanes
 from ..kernel._layout import layout_of
 from ..kernel._vectors import lane_count, vector_width
 from ._lanes import Rules, lane_bits
-from ._logic import FLIP, WEAK, rule_terms
+from ._logic import X_BITS, rule_terms
 from ._rule import count_triples
 from ._sweep import PER_LANE, SHARED, SHARED_ASYMMETRIC, table_sweep
 
 # With this many patterns a lane, a rule keeps all lanes busy for long enough to have them to itself.
 _ALONE_FROM = 16
-_X_BITS = 0b1100 << FLIP | 0b1100 << WEAK
 
 
 @functools.lru_cache(maxsize=64)
@@ -46,7 +45,7 @@ def run_grid(code: Code, rules: Rules, patterns: Patterns, words: Array | None =
 
     With one rule, `words` may be a zeroed (patterns, n) array to receive the decoded words.
     """
-    count, asymmetric = len(rules.terms), (rules.terms & _X_BITS).any()
+    count, asymmetric = len(rules.terms), (rules.terms & X_BITS).any()
 
     def run(form: str | bytes) -> tuple[Array, Array]:
         sweep = table_sweep(code.n, code.column_weights[0], vector_width(), form, rules.terms[0])

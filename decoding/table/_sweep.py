@@ -21,6 +21,7 @@ from ..kernel._planes import Plane, choose
 from ..kernel._syndrome import FRESH, LIVE, NEW, NONZERO, UNSATISFIED
 from ..kernel._vectors import I64, Value, Width
 from ..kernel._writer import Compiled, Writer
+from ._circuit import GAMMA, next_state_by_circuit
 from ._lanes import STARTS_WEAK, TERM_BITS, TERMS
 from ._logic import FLIP, WEAK, next_state, plus_product
 
@@ -44,7 +45,10 @@ def _compiled(gamma: int, width: Width, form: str | bytes) -> Compiled:
         value, node, own = out.record(values, v), out.record(state, v), neighbours(out, checks, own_edges, gamma)
         x, w = out.load(value), choose(fresh, starts_weak, out.load(node, _COEFFICIENTS))
         unsatisfied, new = ([out.load(check, plane) for check in own] for plane in (UNSATISFIED, NEW))
-        x, w = next_state(x, unsatisfied, new, _coefficients(out, form, x, w, control, state, table))
+        if isinstance(form, bytes) and gamma == GAMMA and width.ternary:
+            x, w = next_state_by_circuit(np.frombuffer(form, np.uint8), x, w, unsatisfied, new)
+        else:
+            x, w = next_state(x, unsatisfied, new, _coefficients(out, form, x, w, control, state, table))
         x &= live
         out.store(x, value)
         out.store(w, node, _COEFFICIENTS)
