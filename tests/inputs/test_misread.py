@@ -149,3 +149,8 @@ def test_a_matrix_is_refused(file, options, cause):
 def test_sums_written_as_the_message_says(tmp_path):
     (tmp_path / "h").write_text(Path("sums_in_tab_cells.tsv").read_text().replace(", ", "+"))
     assert load_code(tmp_path / "h", circulant=19) == load_code("sums_in_tab_cells.truth.alist")
+
+
+def test_a_point_by_es_n0():
+    ran = tbf("fer", "code.alist", "layered-min-sum", "--esn0", 1, "--frames", 200, "--workers", 1, "--json")
+    assert ran.json["points"][0]["sigma"] == pytest.approx(0.6302, abs=1e-4)
