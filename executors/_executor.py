@@ -66,4 +66,5 @@ def _result(future: Future[_Outcome], waits: Waits) -> _Outcome:
             future.exception(SHOW_SECONDS)
         except TimeoutError:
             waits.show()
+    waits.show_news()
     return future.result()

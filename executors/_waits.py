@@ -1,7 +1,7 @@
 """The time in which an executor's work stands still, so that a budget can leave it out."""
 
 import time
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import Lock
@@ -22,6 +22,7 @@ class Waits:
         self._under_way: Counter[str] = Counter()
         self._since = 0.0
         self._spans: list[Span] = []  # of the waits that have ended, in order and apart
+        self._news: deque[str] = deque()
 
     def begin(self, cause: str) -> None:
         """`cause` completes the words "waiting for"."""
@@ -53,8 +54,17 @@ class Waits:
     def seconds(self) -> float:
         return sum(end - start for start, end in self.spans)
 
+    def announce(self, line: str) -> None:
+        """Any thread may leave a line for `show_news`."""
+        self._news.append(line)
+
+    def show_news(self) -> None:
+        while self._news and self._progress:
+            self._progress(f"{self._news.popleft()}\n")
+
     def show(self) -> None:
         """Give a line of progress, if a wait is under way."""
+        self.show_news()
         with self._lock:
             cause = next(iter(self._under_way), None)
             seconds = time.monotonic() - self._since

@@ -21,7 +21,6 @@ from ._channel import Channel
 from ._settings import LOCAL, SINGLE_NODE, joining_environment, make_home, private_environment
 
 _KILL_SECONDS = 10
-_LEAVING_SECONDS = 5  # for the relay to withdraw what it asked of the autoscaler
 
 
 @contextmanager
@@ -60,16 +59,13 @@ def end_session(leader: int) -> None:
 
 
 def main(descriptor: int, address: str, workers: int | None, home: str) -> None:
-    if (child := os.fork()) == 0:
+    if os.fork() == 0:
         from ._relay import relay
 
         relay(Channel(socket.socket(fileno=descriptor)), address, workers)
         os._exit(0)  # Ray's own shut-down takes seconds.
     os.close(descriptor)  # The driver learns of the relay's death when the last copy closes.
     sys.stdin.read(1)
-    if workers and address != LOCAL:
-        with suppress(psutil.Error):
-            psutil.Process(child).wait(_LEAVING_SECONDS)
     end_session(os.getpid())
     if home:
         shutil.rmtree(home, ignore_errors=True)

@@ -22,6 +22,7 @@ from ._task import dumps
 START_SECONDS = 120  # to import Ray, which is slow on a network disk, and to start a private one
 SILENCE_SECONDS = 20  # without word from the head node, until it counts as lost
 _RAY, _A_NODE, _WORKERS = "Ray to start", "a node to join", "Ray's workers to start and compile"  # what is waited for
+_LOST_TASKS = "the tasks of a lost host to run again"
 
 
 @contextmanager
@@ -44,6 +45,7 @@ class RayExecutor:
         self._numbers = itertools.count()
         self._futures: dict[int, Future[bytes]] = {}
         self._cores: int | None = None
+        self._last_result = time.monotonic()
         self._failure: str | None = None
         self._heard, self._answered = Event(), Event()
         waits.begin(_RAY)
@@ -88,8 +90,9 @@ class RayExecutor:
                 case "result", number, answer:
                     content, spans = pickle.loads(answer)
                     self._waits.end(_WORKERS)
+                    self._waits.end(_LOST_TASKS)
+                    now = self._last_result = time.monotonic()
                     if spans:
-                        now = time.monotonic()
                         self._waits.add([(now + start, now + end) for start, end in spans])
                     with suppress(KeyError, InvalidStateError):  # It has been abandoned.
                         self._futures[number].set_result(content)
@@ -99,6 +102,8 @@ class RayExecutor:
                     self._count_cores(cores)
                     self._heard.set()
                     self._answered.set()
+                case "lost", host:
+                    self._lose(host)
                 case "failed", cause:
                     self._fail(cause)
         self._fail("the connection was lost; the head node, or Ray on this machine, has stopped")
@@ -112,7 +117,14 @@ class RayExecutor:
             logging.getLogger("tbfsearch").warning(notice, self._address)
         self._waits.end(_RAY)
         self._cores = cores
-        self.workers = max(1, min(cores, self._wanted or cores))
+        # Work for more cores than there are is what makes an autoscaler add nodes, here up to the wanted number.
+        self.workers = max(1, min(self._wanted, 2 * cores) if self._wanted else cores)
+
+    def _lose(self, host: str) -> None:
+        """Ray takes a minute to give up a silent host. Its tasks hold up the others, so that time is a wait."""
+        self._waits.add([(self._last_result, time.monotonic())])
+        self._waits.begin(_LOST_TASKS)
+        self._waits.announce(f"Ray has lost a node on {host}; its tasks run again on the others.")
 
     def _watch(self, silence: int) -> None:
         """Waits in four parts, so that a driver that was suspended does not blame the head node."""

@@ -1,8 +1,8 @@
 """The relay, which makes a Ray task of each of the driver's tasks.
 
 From the driver come ("start", runtime environment) and then ("open", call, pickles), ("task", call, number, pickle) and
-("close", call). To it go ("joining",), ("result", number, answer), ("failed", message) and, whenever the head node
-answers, ("cores", count).
+("close", call). To it go ("joining",), ("result", number, answer), ("failed", message), ("lost", host) and, whenever
+the head node answers, ("cores", count).
 """
 
 import hashlib
@@ -11,7 +11,7 @@ import pickle
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import lru_cache
 from queue import SimpleQueue
 from threading import Thread
@@ -20,7 +20,6 @@ from typing import Any
 import numpy as np
 import ray
 from ray import cloudpickle
-from ray.autoscaler.sdk import request_resources
 from ray.exceptions import OutOfMemoryError, WorkerCrashedError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
@@ -53,7 +52,10 @@ def _shared_arguments(pickles: list[bytes]) -> list[Any]:
 
 
 def _serve(channel: Channel, events: SimpleQueue[Message], entry: Any, workers: int | None) -> None:
-    """Ray gets `workers` tasks at a time, or two for each core. The others wait here, where they can be abandoned."""
+    """Ray gets `workers` tasks at a time, or one for each core. The others wait here, where they can be abandoned.
+
+    An autoscaler adds nodes for the tasks that Ray cannot place, so only `workers` makes a cluster grow.
+    """
     calls: dict[int, list[Any]] = {}
     waiting: deque[Message] = deque()
     running: dict[Any, tuple[int, Any]] = {}
@@ -72,7 +74,7 @@ def _serve(channel: Channel, events: SimpleQueue[Message], entry: Any, workers: 
                 number, _ = running.pop(future)
                 answer = future.result()
                 channel.send(*(("failed", answer) if isinstance(answer, str) else ("result", number, answer)))
-        while waiting and len(running) < (workers or max(1, 2 * cores)):
+        while waiting and len(running) < (workers or max(1, cores)):
             call, number, task = waiting.popleft()
             if call in calls:
                 reference = entry.remote(task, *calls[call])  # Ray may drop a result that nothing refers to.
@@ -81,38 +83,26 @@ def _serve(channel: Channel, events: SimpleQueue[Message], entry: Any, workers: 
 
 
 def _watch_nodes(channel: Channel, events: SimpleQueue[Message], entry: Any, address: str) -> None:
-    """Count the cores, and check the tbfsearch of each new node, even if no task goes there."""
+    """Count the cores, name the hosts that are lost, and check the tbfsearch of each new node."""
 
     def report(future: Any) -> None:
         if not future.exception() and future.result():  # After an exception the node has gone, or a task will tell.
             channel.send("failed", future.result())
 
     checks = {}
+    hosts: dict[str, str] = {}
     while True:
-        cores = {node["NodeID"]: node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]}
-        events.put(("cores", int(sum(cores.values()))))
-        for node in cores:
-            if address != LOCAL and cores[node] and node not in checks:
+        nodes = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU")]
+        events.put(("cores", int(sum(node["Resources"]["CPU"] for node in nodes))))
+        earlier, hosts = hosts, {node["NodeID"]: node["NodeManagerHostname"] for node in nodes}
+        for node in earlier.keys() - hosts.keys():
+            channel.send("lost", earlier[node])
+        for node in hosts:
+            if address != LOCAL and node not in checks:
                 there = NodeAffinitySchedulingStrategy(node, soft=False)
                 checks[node] = entry.options(num_cpus=0, scheduling_strategy=there).remote()
                 checks[node].future().add_done_callback(report)
         time.sleep(_HEARTBEAT_SECONDS)
-
-
-@contextmanager
-def _asking_for(cores: int) -> Iterator[None]:
-    """The driver sizes its work to the cores that there are, so the autoscaler would see no demand for more.
-
-    A cluster has one such request, which outlives its job. So it is made only where needed, and withdrawn.
-    """
-    if cores <= ray.cluster_resources().get("CPU", 0):
-        yield
-        return
-    request_resources(num_cpus=cores)
-    try:
-        yield
-    finally:
-        request_resources(num_cpus=0)
 
 
 @contextmanager
@@ -132,13 +122,12 @@ def relay(channel: Channel, address: str, workers: int | None) -> None:
     events: SimpleQueue[Message] = SimpleQueue()
     messages = iter(channel)
     _, runtime_env = next(messages)
-    with _reporting(channel), ExitStack() as stack:
+    with _reporting(channel):
         if address == LOCAL:  # Left to look for accelerators, Ray asks a metadata address about any TPU that it finds.
             ray.init(LOCAL, num_cpus=workers, num_gpus=0, resources={"TPU": 0}, include_dashboard=False)
         else:
             channel.send("joining")
             ray.init(address, runtime_env=runtime_env or None)
-            stack.enter_context(_asking_for(workers or 0))
         cloudpickle.register_pickle_by_value(_entry)
         entry = ray.remote(**_OPTIONS)(_entry.make_entry(os.environ["PYTHONPATH"].split(os.pathsep)))
         Thread(target=_reporting(channel)(_watch_nodes), args=[channel, events, entry, address], daemon=True).start()

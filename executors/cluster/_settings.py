@@ -22,6 +22,9 @@ _ALWAYS = {
 }
 # Inside a submitted job, the caller's runtime environment includes the job's. Ray would take that for a conflict.
 _JOINING = {"RAY_OVERRIDE_JOB_RUNTIME_ENV": "1"}
+# A task on a host that has gone silent runs again only once a ping on its connection has gone unanswered, and by
+# default that takes over five minutes. A worker hangs up on pings less than 60 s apart, which would end any long task.
+_KEEPALIVE = {"RAY_grpc_client_keepalive_time_ms": "62000", "RAY_grpc_client_keepalive_timeout_ms": "20000"}
 # Despite its name, this holds on Linux too: Ray takes 127.0.0.1 for the node's address, and listens only there.
 _LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 # Less work for a private Ray's own processes, which share the cores with the tasks.
@@ -91,7 +94,7 @@ def joining_environment(address: str) -> dict[str, str]:
         loopback = ipaddress.ip_address(host).is_loopback
     except ValueError:
         loopback = host == "localhost"
-    return {**os.environ, **_ALWAYS, **_JOINING, **(_LOOPBACK if loopback else {})}
+    return {**_KEEPALIVE, **os.environ, **_ALWAYS, **_JOINING, **(_LOOPBACK if loopback else {})}
 
 
 def private_environment(home: Path) -> dict[str, str]:

@@ -49,7 +49,7 @@ def draw_progress(histories: Mapping[str, Rows], figure: "Figure") -> None:
 
 def _draw_steps(axes: "Axes", history: Rows, key: str, index: int) -> None:
     known = [entry for entry in history if entry.get(key) is not None]
-    style = look(index) | {"markersize": 3, "markevery": len(known) // 80 + 1}
+    style: dict[str, Any] = look(index) | {"markersize": 3, "markevery": len(known) // 80 + 1}
     if known:
         axes.plot([e["seconds"] for e in known], [e[key] for e in known], ds="steps-post", clip_on=False, **style)
 

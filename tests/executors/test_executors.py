@@ -308,8 +308,9 @@ def test_a_search_on_soft_reads_finds_the_same_decoder_on_a_cluster(opened, tmp_
 
 
 CALLER = """
-import json, os, sys
+import json, os, sys, time
 import ray
+from ray.autoscaler.sdk import request_resources
 from ray.autoscaler.v2.sdk import get_cluster_status
 from ray.autoscaler.v2.utils import is_autoscaler_v2
 from ray.experimental.internal_kv import _internal_kv_get
@@ -321,12 +322,22 @@ def cores_asked_for():
     demands = get_cluster_status(sys.argv[1]).resource_demands.cluster_constraint_demand
     return sum(bundle.count for demand in demands for bundle in demand.bundles_by_count)
 
+def unplaced_tasks(executor):
+    results = executor.map(time.sleep, (), [0] + [100] * 9)
+    next(results)
+    time.sleep(3)  # Nodes report their queues once a second.
+    demands = get_cluster_status(sys.argv[1]).resource_demands.ray_task_actor_demand
+    return sum(bundle.count for demand in demands for bundle in demand.bundles_by_count)
+
 ray.init(sys.argv[1], runtime_env={"env_vars": {"COLOUR": "green"}, "working_dir": sys.argv[2]})
-with open_executor(5, ray="auto") as executor:
+request_resources(num_cpus=7)
+with open_executor(ray="auto") as executor:
     print(executor.workers, ray.get(ray.put("before")))
     print(*executor.map(lambda task: f"{os.environ.get('COLOUR')} {os.path.exists('shipped.txt')}", (), [0]))
-    print(cores_asked_for())
+    print(unplaced_tasks(executor))
 print(ray.get(ray.put("after")))
+with open_executor(3, ray="auto") as executor:
+    print(unplaced_tasks(executor))
 print(cores_asked_for())
 """
 
@@ -348,8 +359,12 @@ def test_tasks_run_in_the_callers_runtime_environment(caller):
     assert caller[1] == "green True"
 
 
-def test_the_autoscaler_is_asked_for_the_workers_while_the_run_lasts(caller):
-    assert (caller[2], caller[4]) == ("5", "0")
+def test_only_workers_beyond_the_cores_give_an_autoscaler_cause_to_grow(caller):
+    assert (caller[2], caller[4]) == ("0", "1")
+
+
+def test_another_jobs_request_to_the_autoscaler_stays(caller):
+    assert caller[5] == "7"
 
 
 def test_leaving_a_cluster_frees_its_cores(opened, cluster, tmp_path):
