@@ -3,6 +3,10 @@
 Numba's own cache sits beside the source, misses edits to callees in other files, and can be corrupted by processes
 that write at once. Ours is in the user's cache folder, is keyed by the source of every file that a kernel can call
 into, and is locked while a kernel compiles or loads: each kernel compiles once a machine.
+
+Numba has no public way to lock its cache, to share LLVM with it, or to turn reference counts off. So this module uses
+its compiler's lock, a kernel's `compile` and `targetctx`, and the options `_nrt` and `no_*_wrapper`. For these,
+`pyproject.toml` bounds its version.
 """
 
 import functools
@@ -21,13 +25,16 @@ import numba
 import platformdirs
 from filelock import BaseFileLock
 from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import intrinsic, is_jitted
 
 from ._locks import open_locks
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 CACHE_VARIABLE = "TBFSEARCH_CACHE"
 LOCK_SECONDS = 120.0  # to wait for another process to compile a module's kernels, before doing it ourselves
+COMPILER_LOCK = global_compiler_lock  # LLVM serves one thread at a time
 _UNLOCKABLE: set[Path] = set()
+_Intrinsic = type(intrinsic(lambda _: None))
 
 
 @functools.cache
@@ -46,8 +53,8 @@ def cache_folder() -> Path | None:
 def _source_stamp(module_name: str) -> str:
     """A hash of a module's source, its constants, and every module whose kernels or intrinsics it has imported."""
     module = sys.modules[module_name]
-    compiled = [value for value in vars(module).values() if type(value).__module__.startswith("numba.core")]
-    if any(type(value).__name__ == "_Intrinsic" and value.__module__ == module_name for value in compiled):
+    compiled = [value for value in vars(module).values() if is_jitted(value) or isinstance(value, _Intrinsic)]
+    if any(isinstance(value, _Intrinsic) and value.__module__ == module_name for value in compiled):
         compiled += filter(inspect.isfunction, vars(module).values())  # they may emit an intrinsic's code
     callees = {getattr(value, "__module__", "") for value in compiled} - {module_name}
     stamps = [_source_stamp(name) for name in sorted(callees) if name.startswith("tbfsearch.")]
@@ -72,7 +79,7 @@ class _CachedCompiler:
         self._kernel, self._folder, self._compile = kernel, folder, kernel.compile
 
     def __call__(self, signature: object) -> object:
-        with global_compiler_lock:
+        with COMPILER_LOCK:
             # Before its first kernel Numba imports for half a second, for which no other process should have to wait.
             self._kernel.targetctx.refresh()
             return self._compile_with_cache(signature)

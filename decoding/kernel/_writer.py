@@ -10,11 +10,10 @@ from dataclasses import dataclass
 import numba
 import numpy as np
 from llvmlite import binding, ir
-from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from ...core._arrays import Array
-from ...core._jit import inline
+from ...core._jit import COMPILER_LOCK, inline
 from ._planes import Logic, Plane
 from ._vectors import I32, I64, Value, Width, cpu, mask_bits, spread
 
@@ -94,7 +93,7 @@ class FunctionWriter:
     def compile(self) -> Compiled:
         self.builder.ret_void()
         text, ternary = str(self.builder.module), self.width.ternary
-        with global_compiler_lock:
+        with COMPILER_LOCK:
             with binding.create_context() as context, binding.parse_assembly(text, context) as module:
                 code = _shared_machine(ternary).emit_object(module)
             # The engine only loads the code. One that compiled it would hold on to a megabyte.
