@@ -1,15 +1,16 @@
 """Vectors of one byte a lane, in a function that is being written: arithmetic that wraps, and look-ups in tables.
 
 A *table* is a vector too. Each TABLE_SIZE lanes look their numbers up in their own part of it, as x86's byte shuffle
-does, so the parts of a vector can follow different rules. CPUs without AVX2 get the same from generic LLVM. With
-AVX-512 VBMI there are also *long tables*, which fill one, two or four vectors and serve all lanes.
+does, so the parts of a vector can follow different rules. ARM64 has an instruction of its own, and other CPUs without
+AVX2 get the same from generic LLVM. With AVX-512 VBMI there are also *long tables*, which fill one, two or four vectors
+and serve all lanes.
 """
 
 import functools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from llvmlite import ir
+from llvmlite import binding, ir
 
 from ._vectors import I8, I32, I64, Value, Width, has_feature, mask_bits, vector_width
 from ._writer import FunctionWriter
@@ -37,6 +38,11 @@ def byte_width() -> ByteWidth:
         return ByteWidth(width, width.bytes if has_feature("avx512vbmi") else TABLE_SIZE)
     bits = 256 if width.lanes >= 256 and has_feature("avx2") else 128
     return ByteWidth(Width(bits, ternary=False), TABLE_SIZE)
+
+
+def _is_arm64() -> bool:
+    """Then the CPU has NEON, although LLVM cannot list its features on every system."""
+    return bool(binding.get_process_triple().startswith(("aarch64", "arm64")))
 
 
 class Bytes:
@@ -163,6 +169,8 @@ class ByteWriter(FunctionWriter):
         """The entry that the low four bits of each lane name; 0 in the lanes that are negative."""
         if self.lanes in _SHUFFLES:
             return self.intrinsic(_SHUFFLES[self.lanes], table, index)
+        if _is_arm64():  # its instruction gives 0 for any index past the table, so only the sign may stay above it
+            return self.intrinsic("llvm.aarch64.neon.tbl1.v16i8", table, index & (0x80 | TABLE_SIZE - 1))
         return self.where(index.less(0), 0, self._gather(table, index & (TABLE_SIZE - 1)))
 
     def unless_negative(self, number: Bytes, bits: int) -> Bytes:
