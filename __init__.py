@@ -19,7 +19,7 @@ if _TYPE_CHECKING:
 _HOMES = {
     "codes": "Code InputError bicycle_code code_info load_code make_code save_code",
     "evaluators": "Certificate FerPoint WeightCount certify fer TrapGraph TrapProfile Traps traps",
-    "search": "Round SearchResult Space run_search run_status",
+    "search": "OptunaObjective Round SearchResult Space run_search run_status",
     "decoding": "Cascade Decoded Encoded EnergyRule Rule SerialRule Stage SyndromeDecoder TraceStep decode encode "
     "load_decoder",
     "exports": "export show",

@@ -82,6 +82,11 @@ class Samples:
 Frames = Patterns | Levels | Samples
 
 
+def join_reads(batches: Sequence[Frames]) -> Frames:
+    """One or more batches of the same kind."""
+    return type(batches[0]).join(batches)  # type: ignore[arg-type]
+
+
 def hard_bits(frames: Frames) -> Patterns:
     """The received bits alone. `Patterns` and `Syndromes` come back as they are."""
     if isinstance(frames, Levels):

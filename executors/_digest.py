@@ -11,16 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from ._released_names import RELEASED_NAMES
+
 _Update = Callable[[Any], None]
 describe_type = functools.lru_cache(maxsize=64)(np.lib.format.dtype_to_descr)
-
-# Run folders store digests of qualified names, so a class or task function that moves keeps its released module here.
-_RELEASED_MODULES = {
-    "tbfsearch.decoding._stage": "tbfsearch.decoding._cascade",
-    "tbfsearch.decoding.rivals._rivals": "tbfsearch.decoding._rivals",
-    "tbfsearch.decoding.table._rule": "tbfsearch.decoding._rule",
-    "tbfsearch.search.spaces._table": "tbfsearch.search._space",
-}
 
 # The `metadata` of a dataclass field that a release did not have. While it holds its default, it leaves no trace.
 ADDED_LATER = MappingProxyType({"added later": True})
@@ -31,7 +25,7 @@ def digest(value: object) -> str:
 
     A NumPy scalar counts as the Python one and a list as a tuple; the order of a dict does not count. A dataclass is
     its name and its fields with `compare=True`, but for those `ADDED_LATER` that hold their default. A callable is its
-    qualified name, not its code or its state.
+    name, not its code or its state. The module is part of a name only outside this package.
     """
     hasher = hashlib.sha256()
     _feed(hasher.update, value)
@@ -134,5 +128,5 @@ def _parts(value: object) -> tuple[object, ...]:
 
 
 def _qualified_name(named: Any) -> str:
-    module = getattr(named, "__module__", "")
-    return f"{_RELEASED_MODULES.get(module, module)}.{named.__qualname__}"
+    module, name = getattr(named, "__module__", ""), named.__qualname__
+    return RELEASED_NAMES.get(name, name) if str(module).startswith("tbfsearch.") else f"{module}.{name}"

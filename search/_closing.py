@@ -1,5 +1,6 @@
 """The closing table: a found decoder beside the published rules and tuned rivals, all on the same input."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -98,7 +99,7 @@ def _rounded(channel: Channel, like: Channel, code: Code) -> Channel:
     alpha = float(f"{channel.alpha:.3g}")
     if isinstance(channel, Gaussian) and like.ebn0 is not None:
         rate = code_rate(code)
-        decibels = -10 * float(np.log10(2 * rate * channel.sigma**2))
+        decibels = -10 * math.log10(2 * rate * channel.sigma**2)
         return Gaussian.at_ebn0(round(decibels, 2), rate, channel.bounds)
     if isinstance(channel, Gaussian):
         return Gaussian.at_rber(alpha, channel.bounds)

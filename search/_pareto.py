@@ -15,15 +15,15 @@ from ..evaluators._noise import draw_channel, stream
 from ..evaluators._orbits import Orbits
 from ..executors._executor import Result
 from ._deadline import OutOfTime
-from ._race import Race
 from ._rounds import Search
 from ._single import search_single
 from ._workers import Workers
 from .jobs._job import Job
 from .jobs._state import State
 from .jobs._store import FRONT
-from .proposers._breed import Batch
 from .proposers._proposer import Metrics
+from .scoring._breed import Proposals
+from .scoring._race import Race
 from .selection._pool import Pool
 from .selection._supply import light_weights
 from .spaces._space import cascade_of
@@ -45,10 +45,10 @@ class ThreeScores:
     orbits: Orbits
     weight: int
 
-    def __call__(self, batch: Batch) -> Result:
+    def __call__(self, batch: Proposals) -> Result:
         race = self.race
         cascades = [Cascade([race.space.stage(genome, race.limit)]) for genome in batch.genomes]
-        fers = race(Batch(batch.genomes))["losses"]
+        fers = race(Proposals(batch.genomes))["losses"]
         guarantees = [-self._guaranteed(cascade) for cascade in cascades]
         iterations = [run_decoder(cascade, race.code, self.noise).iterations.mean() for cascade in cascades]
         return {"losses": np.c_[fers, guarantees, iterations]}
@@ -83,11 +83,11 @@ def search_front(job: Job, workers: Workers, start: State, folder: Path) -> Stat
     noise = draw_channel(code.n, job.alphas[0], _ITERATION_FRAMES, stream(supply.key, "iterations"))
     orbits = orbits_of(code, cascade_of(job.space, start.genomes, start.limits))
     scorer = ThreeScores(race, noise, orbits, top_weight(code, orbits, job.guarantee))
-    state, breeding = search_single(job, start, scorer, workers.proposer, workers.executor, workers.log, _METRICS)
+    state, breeding = search_single(job, start, scorer, workers.executor, workers.log, _METRICS)
 
     genomes, losses = breeding.genomes(list(breeding.losses)), np.reshape(list(breeding.losses.values()), (-1, 3))
-    if len(start.migrants):  # the front that an earlier release found competes, however small the budget
-        genomes, losses = np.r_[genomes, start.migrants], np.r_[losses, scorer(Batch(start.migrants))["losses"]]
+    if len(start.migrants):  # a front that was found before competes, however small the budget
+        genomes, losses = np.r_[genomes, start.migrants], np.r_[losses, scorer(Proposals(start.migrants))["losses"]]
     front = genomes[non_dominated(losses)]
     spread = np.unique(np.linspace(0, len(front) - 1, _MOST_KEPT).round().astype(int))
     for old in (folder / FRONT).glob("*.json"):

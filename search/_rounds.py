@@ -13,7 +13,7 @@ The terms that the search's modules share:
 - importance: what a failure on a frame of the bank adds to the objective
 - required pattern: one that the job's guarantee covers; a job without `alphas` asks for a guarantee alone
 - pool: the few hundred frames of the bank on which one population breeds
-- evaluation: one rule scored on a pool, in a race that drops hopeless rules after a few frames
+- evaluation: one rule scored on a pool: in a race that drops hopeless rules early, or on a mini-batch
 - island: one core's worth of breeding; it works for a population, in one task or in several short ones, its epochs
 """
 
@@ -26,28 +26,28 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..codes._quantum import QuantumCode
 from ..core._arrays import Array
 from ..decoding._decoder import iteration_nanoseconds
-from ..evaluators._channels import SoftChannel
 from ..evaluators._exhaustive import orbits_of
 from ..evaluators._noise import stream
 from ..evaluators._orbits import Orbits
 from ..executors._executor import Result
 from ._deadline import OutOfTime
-from ._island import Goal, Population, after_migration, make_populations
-from ._schedule import Plan, first_stage_budget, first_stage_rounds, island_count, plan_round, round_size, seed_share
+from ._epochs import Goal, Population
+from ._migrants import after_migration, known_genomes
+from ._schedule import Plan, first_stage_rounds, island_count, plan_round, round_size
 from ._workers import Workers
 from .jobs._job import Job
 from .jobs._state import Action, State
 from .selection._bank import Bank
-from .selection._loss import LOGICAL_ERROR, MISCORRECTION, Objective
-from .selection._noise import HardNoise, Noise, SoftNoise
+from .selection._loss import MISCORRECTION, Objective
 from .selection._selector import Candidates, CascadeSize, select_first_stage, select_later_stages
 from .selection._snapshot import Snapshot
+from .selection._strata import ByPoint, choose_strata
 from .selection._supply import Supply, Task, effective_failures, light_weights, should_enumerate
 from .spaces._space import cascade_of
 
+_EARLY_ROUNDS = 2  # they have no good parents yet
 _TINY_SPACE = 1000  # genomes: a round tries them all, so two passes over the stages are enough
 _TOO_FEW_FAILURES = 20  # independent ones in the bank; rules bred on fewer learn those frames by heart
 _MOST_ERRORS_TO_ENUMERATE = 25  # in the mean frame; with more, light patterns as good as never occur
@@ -77,7 +77,7 @@ class Search:
         self._workers = workers
         self._log = workers.log
         self._size = _cascade_size(job)
-        self._noise = _noise_of(job, workers.code.n)
+        self._strata = choose_strata(workers.code, job.channels, job.bounds)
         # All rules of a space have the same symmetries, and cost about the same for an iteration.
         self._any_rule = cascade_of(job.space, job.space.published()[:1], np.array([job.first_limit]))
         self._iteration_nanoseconds = iteration_nanoseconds(self._any_rule, workers.code)
@@ -87,7 +87,8 @@ class Search:
         last_round = _last_round(self._job)
         with suppress(OutOfTime):
             while not state.reached and self._log.spent(state.evaluations) < 1 and state.round <= last_round:
-                islands = self._island_count(state)
+                islands = island_count(self._job, self._workers.executor.workers)
+                islands = int(min(islands, self._job.evaluations - state.evaluations))
                 freezing = self._first_stage_is_ready(state, islands)
                 state = self._freeze(state) if freezing else self._round(state, islands)
                 state = replace(state, round=state.round + 1)
@@ -108,28 +109,27 @@ class Search:
             iteration_nanoseconds=self._iteration_nanoseconds,
             tasks=plan.harvest_tasks,
             capacity=plan.capacity,
+            full_harvest=plan.full_harvest,
+            ample_failures=plan.ample_failures,
             key=stream("search", job.seed, state.round),  # no evaluator's seed leads to it, so their noise is fresh
         )
         snapshot = Snapshot(
             genomes=state.genomes,
             limits=state.limits,
             bank=bank,
-            noise=self._noise,
+            strata=self._strata,
             objective=Objective.even(len(bank.drawn)),
             longest=max(self._size.stage_iterations, int(state.limits.max())) if state.frozen else job.first_limit,
             single_stage=job.stages == 1,
             miscorrection=_miscorrection_cost(job, state.limits),
         )
-        open_genomes = state.genomes[snapshot.open_stages]
-        if len(bank.sample.ends) < len(open_genomes):  # an earlier release's bank comes without ends
-            snapshot = replace(snapshot, bank=bank.with_ends(self._workers.ends(open_genomes, snapshot)))
         snapshot = supply.with_objective(snapshot)
-        if state.bank is None:
-            if bank.enumerated_weight:
-                snapshot = supply.with_enumeration(
-                    snapshot, self._orbits, partial(run_all, "enumerating light patterns")
-                )
-            snapshot = supply.with_pilot_samples(snapshot, plan.full_harvest, partial(run_all, "harvesting failures"))
+        if state.bank is None and bank.enumerated_weight:
+            snapshot = supply.with_enumeration(snapshot, self._orbits, partial(run_all, "enumerating light patterns"))
+        if state.bank is None or bank.sampled < state.fewest_sampled:
+            snapshot = supply.with_pilot_samples(
+                snapshot, state.fewest_sampled, partial(run_all, "harvesting failures")
+            )
         return RoundStart(snapshot, supply, plan)
 
     def _freeze(self, state: State) -> State:
@@ -138,7 +138,7 @@ class Search:
 
     def _round(self, state: State, islands: int) -> State:
         """Breed and harvest, select, and record what came of it."""
-        start = self.prepare(state, islands, round_size(self._job, state, islands))
+        start = self.prepare(state, islands, round_size(self._job, state))
         before, supply, plan = start.snapshot, start.supply, start.plan
         state = replace(state, limits=before.limits)
         if math.isinf(state.best_missing):  # the cascade that a new bank starts from is the one to beat
@@ -155,20 +155,22 @@ class Search:
         if populations:
             winners = plan.winners(len(after.bank.sample))
             after = supply.with_at_most(after, self._frames_in_time(winners * len(populations), after))
-            candidates = self._candidates(populations, winners, after, plan.islands)
+            candidates = self._candidates(populations, winners, after, plan.epochs.islands)
             if state.frozen:
                 state = replace(state, gain=(state.gain + _median_gain(populations, candidates, after)) / 2)
-                only_add = _bank_is_catching_up(state, before.bank)
-                after = select_later_stages(after, candidates, self._size, only_add)
+                after = select_later_stages(after, candidates, self._size)
             else:
                 after = select_first_stage(after, candidates)
 
         if _differ(before, after) and should_enumerate(after, plan.pool_size):
-            after = supply.with_enumeration(
-                after, self._orbits, partial(self._workers.run_all, "checking light patterns")
-            )
-            if state.frozen and state.best_missing:  # it was estimated from the old sample, so it cannot be compared
-                state = replace(state, best_missing=math.inf)
+            try:
+                check = partial(self._workers.run_all, "checking light patterns")
+                after = supply.with_enumeration(after, self._orbits, check)
+            except OutOfTime:  # the rules were scored all the same, but an unchecked cascade may miss a guarantee
+                after = before if before.bank.required_weight else after
+            else:
+                if state.frozen and state.best_missing:  # it stems from the old sample, so it cannot be compared
+                    state = replace(state, best_missing=math.inf)
 
         action = _action(aim, before, after)
         state = self._advanced(state, after, populations, plan, action)
@@ -183,14 +185,14 @@ class Search:
         if not state.frozen:
             return Aim.FIRST_STAGE
         can_add = self._size.next_limit(snapshot.limits) > 0 and snapshot.failing.any()
-        can_rebreed = len(snapshot.limits) > 1 and not _bank_is_catching_up(state, snapshot.bank)
+        can_rebreed = len(snapshot.limits) > 1
         if can_add and not (can_rebreed and state.last_action == Action.NOT_ADDED):
             return Aim.ADD
         return Aim.REBREED if can_rebreed else Aim.HARVEST
 
     def _populations(self, aim: Aim, state: State, start: RoundStart) -> list[Population]:
         """All breed the first stage, or all a further one. Or each breeds an open stage again."""
-        limits, count = start.snapshot.limits, start.plan.populations
+        limits, count = start.snapshot.limits, start.plan.epochs.populations
         match aim:
             case Aim.HARVEST:
                 return []
@@ -205,7 +207,12 @@ class Search:
             Goal(stage, all_limits[stage], start.plan.pool_size, stream(start.supply.key, "population", index))
             for index, stage in enumerate(stages)
         ]
-        return make_populations(self._job, goals, state.genomes, state.migrants, seed_share(state.round))
+        job, early = self._job, state.round < _EARLY_ROUNDS
+        populations = []
+        for goal in goals:
+            known = known_genomes(goal, count, state.genomes, state.migrants, job.space.published())
+            populations.append(Population(goal, job.proposer, job.population, job.space.niche, known, early))
+        return populations
 
     def _breed_and_harvest(
         self, aim: Aim, state: State, start: RoundStart, populations: Sequence[Population], harvests: Sequence[Task]
@@ -217,12 +224,12 @@ class Search:
             Aim.REBREED: "rebreeding stages",
             Aim.HARVEST: "harvesting failures",
         }[aim]
-        if populations and workers.proposer.stays_in_driver:
+        if populations and self._job.proposer.in_driver:
             (population,) = populations
-            epoch = population.next_epoch(start.plan.evaluations, islands=1, epochs=1)
+            epoch = population.next_epoch(start.plan.epochs.evaluations, islands=1, epochs=1)
             population.merge(workers.breed_in_driver(doing, state.round, start.snapshot, epoch))
-            return workers.breed_and_harvest(doing, start.snapshot, start.plan, [], harvests)
-        return workers.breed_and_harvest(doing, start.snapshot, start.plan, populations, harvests)
+            return workers.breed_and_harvest(doing, start.snapshot, start.plan.epochs, [], harvests)
+        return workers.breed_and_harvest(doing, start.snapshot, start.plan.epochs, populations, harvests)
 
     def _frames_in_time(self, rules: int, snapshot: Snapshot) -> float:
         """How many of the bank's frames so many rules can meet before the budget is overrun, if all get stuck."""
@@ -250,8 +257,8 @@ class Search:
         if action is not Action.ADDED:  # while stages are being added, the next one may well correct them anyway
             bank = replace(bank, sample=replace(bank.sample, boost=bank.sample.boost + bank.unmet(after.failing)))
         # A round with nothing to learn from still counts, so that a budget in evaluations ends.
-        evaluations = sum(each.evaluations for each in populations) if populations else plan.evaluations
-        starved = effective_failures(after) < _TOO_FEW_FAILURES and self._noise.allows(state.noise_steps + 1)
+        evaluations = sum(each.evaluations for each in populations) if populations else plan.epochs.evaluations
+        starved = effective_failures(after) < _TOO_FEW_FAILURES and self._strata.allows(state.noise_steps + 1)
         missing = self._missing(after)
         return replace(
             state,
@@ -275,19 +282,13 @@ class Search:
             figures["fer"] = snapshot.bank.fer(snapshot.failing, supply.probabilities[0])
         return figures
 
-    def _island_count(self, state: State) -> int:
-        if self._workers.proposer.stays_in_driver:
-            return 1
-        islands = island_count(self._job, self._workers.executor.workers, round_size(self._job, state))
-        return int(min(islands, self._job.evaluations - state.evaluations))
-
     def _first_stage_is_ready(self, state: State, islands: int) -> bool:
         """Whether it is time to freeze it: after its rounds, or once it has had its part of the budget."""
         if state.frozen or self._job.stages == 1:
             return False
         # A resumed search first redoes the rounds since its checkpoint. Meanwhile its clock is ahead of them.
         spent = self._log.spent(state.evaluations) if self._log.caught_up else state.evaluations / self._job.evaluations
-        had_its_part = state.evaluations > 0 and spent >= first_stage_budget(self._job) - _ROUNDING
+        had_its_part = state.evaluations > 0 and spent >= self._job.proposer.first_stage_share - _ROUNDING
         return had_its_part or state.round >= first_stage_rounds(self._job, islands)
 
     def _empty_bank(self, state: State) -> Bank:
@@ -295,14 +296,14 @@ class Search:
         job = self._job
         required = job.guarantee if state.frozen or job.stages == 1 else 0
         open_stages = len(state.genomes) - 1 if state.frozen else 1
-        return Bank.empty(self._noise, open_stages, state.frozen, max(required, self._light_weights()), required)
+        return Bank.empty(self._strata, open_stages, state.frozen, max(required, self._light_weights()), required)
 
     def _light_weights(self) -> int:
         """The weight up to which the objective is better served by enumerating than by sampling."""
         job, n = self._job, self._workers.code.n
         if not job.alphas:
             return min(light_weights(n, self._orbits), job.guarantee)
-        if isinstance(self._noise, SoftNoise) or n * min(job.alphas) > _MOST_ERRORS_TO_ENUMERATE:
+        if isinstance(self._strata, ByPoint) or n * min(job.alphas) > _MOST_ERRORS_TO_ENUMERATE:
             return 0
         return light_weights(n, self._orbits)
 
@@ -318,7 +319,7 @@ class Search:
         """
         guarantee = self._job.guarantee
         if self._job.alphas or bank.required_weight:
-            return self._noise.probabilities(noise_steps)
+            return self._strata.probabilities(noise_steps)
         return (np.arange(len(bank.drawn)) <= guarantee)[None] / guarantee
 
     def _missing(self, snapshot: Snapshot) -> float:
@@ -330,14 +331,6 @@ class Search:
         )
 
 
-def _noise_of(job: Job, n: int) -> Noise:
-    """To a rule that reads only the received bit, every channel is a binary symmetric one."""
-    if job.soft:
-        channels = tuple(channel for channel in job.channels if isinstance(channel, SoftChannel))
-        return SoftNoise(n, tuple(job.alphas), channels, job.bounds)
-    return HardNoise(n, tuple(job.alphas))
-
-
 def _cascade_size(job: Job) -> CascadeSize:
     """Only for a guarantee does the selector move iterations between stages. Otherwise each keeps its even share."""
     even_share = math.ceil(job.iterations / job.stages)
@@ -346,20 +339,13 @@ def _cascade_size(job: Job) -> CascadeSize:
 
 
 def _miscorrection_cost(job: Job, limits: Array) -> float:
-    """It is worse than a stuck frame if a further stage may mend that, or if it passes wrong data on as good."""
-    is_full = not _cascade_size(job).next_limit(limits)
-    only_failures_count = isinstance(job.code, QuantumCode) and not job.guarantee
-    return LOGICAL_ERROR if is_full and only_failures_count else MISCORRECTION
-
-
-def _bank_is_catching_up(state: State, bank: Bank) -> bool:
-    """Whether an upgraded run's new bank is still poorer than its old one, and so unfit to judge the stages it has."""
-    return bank.sampled < state.sampled_before_upgrade
+    """It is worse than a stuck frame only while a further stage may mend that, or a guarantee may need it mended."""
+    return MISCORRECTION if job.guarantee or _cascade_size(job).next_limit(limits) else 1.0
 
 
 def _last_round(job: Job) -> float:
-    log_genomes = np.log(job.space.allowed.sum(1)).sum()
-    return job.first_stage_rounds + 2 * job.stages if log_genomes < math.log(_TINY_SPACE) else math.inf
+    genomes = math.prod(job.space.allowed.sum(1).tolist())
+    return job.first_stage_rounds + 2 * job.stages if genomes < _TINY_SPACE else math.inf
 
 
 def _stages_to_rebreed(snapshot: Snapshot, turn: int, count: int, key: int) -> list[int]:

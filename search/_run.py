@@ -26,14 +26,14 @@ from ._result import SearchResult, read_result, write_result
 from ._rounds import Search
 from ._single import Objective, OneByOne, loss_function, search_single
 from ._workers import Workers
+from .jobs._arguments import flags_of
 from .jobs._document import JobLike
 from .jobs._identity import identity_of
 from .jobs._job import Job, load_job
 from .jobs._log import RunLog, finished_before
-from .jobs._state import open_state
-from .jobs._store import ALPHA, CODE, RESULT, STABILISERS, STUDIES, read_json, write_json
-from .proposers._choice import ProposerChoice
-from .proposers._proposer import ProposerFactory
+from .jobs._migrations import open_state
+from .jobs._store import ALPHA, CODE, RESULT, STABILISERS, read_json, write_json
+from .proposers._kinds import OwnProposer
 from .spaces._space import cascade_of
 
 # The command line that a run folder records as its origin.
@@ -51,6 +51,7 @@ def run_search(
     pauli: str | None = None,
     alpha: Numbers | None = None,
     ebn0: Numbers | None = None,
+    esn0: Numbers | None = None,
     rber: Numbers | None = None,
     channel: Tables | None = None,
     guarantee: int | None = None,
@@ -58,7 +59,7 @@ def run_search(
     minutes: float | None = None,
     evaluations: int | None = None,
     seed: int | None = None,
-    proposer: str | ProposerFactory | None = None,
+    proposer: "str | OwnProposer | None" = None,
     objective: Objective | None = None,
     islands: int | None = None,
     rule: str | None = None,
@@ -73,33 +74,15 @@ def run_search(
     """Search for a decoder, in the run folder `out`. The same call resumes, and a larger budget extends.
 
     `job` is a TOML file, a shipped job's name, or a dict of the same shape; the other arguments replace its keys, and
-    `matrix` those of its [matrix] table. `proposer` may be a callable that makes a proposer from a `Round`, and
-    `objective(code, stage)` a loss of your own.
+    `matrix` those of its [matrix] table. `proposer` is a name, an Optuna sampler, a function of no arguments that makes
+    one, or a function that makes a proposer from a `Round`. `objective(code, stage)` is a loss of your own.
     """
-    own_proposer = proposer if callable(proposer) else None
-    flags = {
-        **{f"matrix.{key}": value for key, value in (matrix or {}).items()},
-        "objective.alpha": alpha,
-        "objective.ebn0": ebn0,
-        "objective.rber": rber,
-        "objective.channel": channel,
-        "objective.guarantee": guarantee,
-        "cascade.stages": stages,
-        "budget.minutes": minutes,
-        "budget.evaluations": evaluations,
-        "seed": seed,
-        "pauli": pauli,
-        "proposer.name": None if own_proposer else proposer,
-        "proposer.islands": islands,
-        "rule.kind": rule,
-        "rule.bits": bits,
-        "rule.lag": lag,
-        "rule.levels": levels,
-        "rule.bounds": bounds,
-    }
+    flags = flags_of(locals())
+    own_proposer = None if proposer is None or isinstance(proposer, str) else proposer
+    flags["proposer.name"] = proposer if own_proposer is None else None
     if objective is not None and not callable(objective):
         raise InputError(f"objective: {objective!r} is not a function of a code and a stage")
-    plan = load_job(job, code, flags, objective is not None, stabilisers)
+    plan = load_job(job, code, flags, objective is not None, stabilisers, own_proposer)
     run_plan(plan, out, workers=workers, ray=ray, progress=progress, own_proposer=own_proposer, objective=objective)
     return read_result(Path(out))
 
@@ -111,13 +94,11 @@ def run_plan(
     workers: int | None = None,
     ray: str | None = None,
     progress: Progress | None = None,
-    own_proposer: ProposerFactory | None = None,
+    own_proposer: "OwnProposer | None" = None,
     objective: Objective | None = None,
     closing: bool = True,
 ) -> None:
     """Bring the run folder `out` to the end of the job's budget. Without `closing`, the decoder is not scored."""
-    if own_proposer and job.pareto:
-        raise InputError("proposer: a Pareto front needs 'nsga2' or 'tpe'")
     loss = loss_function(job, objective) if job.traps or objective else None
     if loss and job.traps:
         loss(job.space.stage(job.space.allowed.argmax(1)))  # bad parameters show before the folder is made
@@ -133,8 +114,7 @@ def run_plan(
         if not job.channels and (job.pareto or not (job.guarantee or loss)):
             job = _at_default_alpha(job, folder, executor, say)
         if not finished_before(job, folder):
-            proposer = ProposerChoice(job.proposer, job.population, own_proposer, folder / STUDIES)
-            _search(job, folder, executor, proposer, loss, progress)
+            _search(job, folder, executor, loss, progress)
         if closing and not (folder / RESULT).exists():
             write_result(job, folder, executor, loss, say)
 
@@ -161,11 +141,10 @@ def _search(
     job: Job,
     folder: Path,
     executor: Journaled,
-    proposer: ProposerChoice,
     loss: Callable[[Stage], float] | None,
     progress: Progress | None,
 ) -> None:
-    state = open_state(folder, job.space, job.first_limit)
+    state = open_state(folder, job)
     (folder / RESULT).unlink(missing_ok=True)
     if job.code and job.guarantee and progress:
         first = cascade_of(job.space, state.genomes[:1], state.limits[:1])
@@ -173,9 +152,9 @@ def _search(
         announce(job.code, first, orbits_of(job.code, first), job.guarantee, executor.workers, progress, note)
     log = RunLog(job, folder, executor, progress or (lambda line: None), state)
     if loss:
-        state, _ = search_single(job, state, OneByOne(loss, job.space, job.first_limit), proposer, executor, log)
+        state, _ = search_single(job, state, OneByOne(loss, job.space, job.first_limit), executor, log)
     else:
         assert job.code is not None
-        crew = Workers(job.code, job.space, executor, proposer, log)
+        crew = Workers(job.code, job.space, executor, log)
         state = search_front(job, crew, state, folder) if job.pareto else Search(job, crew).run(state)
     log.write_status(state, searched=True)

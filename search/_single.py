@@ -20,9 +20,8 @@ from ..executors._executor import Executor, Result
 from .jobs._job import Job
 from .jobs._log import RunLog
 from .jobs._state import Action, State
-from .proposers._breed import BATCHES_IN_FLIGHT, DRIVER_GENERATIONS, Batch, Breeding, Scorer, scoring_on
-from .proposers._choice import ProposerChoice
-from .proposers._proposer import Metrics, Round
+from .proposers._proposer import Assignment, Metrics, Round
+from .scoring._breed import BATCHES_IN_FLIGHT, DRIVER_GENERATIONS, Breeding, Proposals, Scorer, scoring_on
 from .spaces._space import RuleSpace
 
 Objective = Callable[[Code, Stage], float]
@@ -40,7 +39,7 @@ class OneByOne:
     space: RuleSpace
     limit: int
 
-    def __call__(self, batch: Batch) -> Result:
+    def __call__(self, batch: Proposals) -> Result:
         losses = [self.loss(self.space.stage(genome, self.limit)) for genome in batch.genomes]
         for loss in losses:
             if not isinstance(loss, int | float | np.number) or math.isnan(loss):
@@ -61,7 +60,6 @@ def search_single(
     job: Job,
     start: State,
     scorer: Scorer,
-    proposer: ProposerChoice,
     executor: Executor,
     log: RunLog,
     metrics: Metrics | None = None,
@@ -70,11 +68,14 @@ def search_single(
     space, figure, rng = job.space, next(iter(metrics or ["loss"])), np.random.default_rng(stream("search", job.seed))
     parents = np.concatenate([start.migrants, space.published(), space.seeds(rng, _SEEDS)])
     round = Round(space=space, rng=rng, parents=parents, focus=np.ones(len(space.allowed)))
-    breeding = Breeding(proposer.make(round, start.round, scorer, metrics), space, job.population)
-    # A resumed study is not replayed, and neither is its history. A run of an earlier release has a rule to beat.
+    assignment = Assignment(job.population, job.evaluations, study=log.study_path(start.round, scorer), metrics=metrics)
+    breeding = Breeding(job.proposer.make(round, assignment), space, job.population)
+    # A resumed study is not replayed, and neither is its history. A state that has a rule has one to beat.
     state = replace(start, history=log.earlier_history) if breeding.losses else start
-    best = float(scorer(Batch(start.genomes))["losses"].flat[0]) if start.evaluations else math.inf
-    wanted = max((job.round or 0) // (BATCHES_IN_FLIGHT * DRIVER_GENERATIONS), _RULES_A_TASK * (job.islands or 0))
+    best = float(scorer(Proposals(start.genomes))["losses"].flat[0]) if start.evaluations else math.inf
+    wanted = max(
+        (job.round_evaluations or 0) // (BATCHES_IN_FLIGHT * DRIVER_GENERATIONS), _RULES_A_TASK * (job.islands or 0)
+    )
     batch = min(max(wanted, _SMALLEST_BATCH), _LARGEST_BATCH)
 
     def is_over() -> bool:

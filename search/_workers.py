@@ -12,13 +12,12 @@ from ..codes._code import Code
 from ..core._arrays import Array
 from ..executors._executor import Executor, Result
 from ._deadline import Deadline, OutOfTime
-from ._island import Epoch, Population
-from ._schedule import Plan
+from ._epochs import Epoch, Epochs, Population, epoch_result
 from .jobs._log import RunLog
-from .proposers._breed import BATCHES_IN_FLIGHT, DRIVER_GENERATIONS, Breeding, scoring_on
-from .proposers._choice import ProposerChoice
-from .selection._noise import Noise, StoredFrames
+from .proposers._proposer import Assignment
+from .scoring._breed import BATCHES_IN_FLIGHT, DRIVER_GENERATIONS, Breeding, scoring_on
 from .selection._snapshot import Snapshot, ends_on
+from .selection._strata import StoredFrames, Strata
 from .selection._supply import Task
 from .spaces._space import RuleSpace
 
@@ -30,7 +29,6 @@ class Workers:
     code: Code
     space: RuleSpace
     executor: Executor
-    proposer: ProposerChoice
     log: RunLog
 
     def run_all(self, doing: str, snapshot: Snapshot, tasks: Sequence[Task]) -> Iterator[Result]:
@@ -51,7 +49,12 @@ class Workers:
                 raise OutOfTime
 
     def breed_and_harvest(
-        self, doing: str, snapshot: Snapshot, plan: Plan, populations: Sequence[Population], harvests: Sequence[Task]
+        self,
+        doing: str,
+        snapshot: Snapshot,
+        epochs: Epochs,
+        populations: Sequence[Population],
+        harvests: Sequence[Task],
     ) -> list[Result]:
         """Breed the populations, and return the results of the harvests, which are spread between the epochs.
 
@@ -60,20 +63,20 @@ class Workers:
         the time is up, the tasks that are running return what they have, and no other starts.
         """
         in_flight: deque[Population | None] = deque()  # the population of each task, in order; a harvest has none
-        epochs = plan.epochs if populations else 1
+        count = epochs.count if populations else 1
 
         def tasks() -> Iterator[Task]:
-            for number in range(epochs):
+            for number in range(count):
                 if number and self.log.out_of_time():
                     return
-                for index, evaluations in plan.epoch_of_each_island(number) if populations else ():
+                for index, evaluations in epochs.of_each_island(number) if populations else ():
                     in_flight.append(populations[index])
-                    yield populations[index].next_epoch(evaluations, plan.islands_of(index), epochs)
-                for harvest in harvests[number::epochs]:
+                    yield populations[index].next_epoch(evaluations, epochs.islands_of(index), count)
+                for harvest in harvests[number::count]:
                     in_flight.append(None)
                     yield harvest
 
-        window = plan.islands + math.ceil(len(harvests) / epochs)
+        window = epochs.islands + math.ceil(len(harvests) / count)
         harvested = []
         with suppress(OutOfTime), closing(self._map(snapshot, tasks(), window)) as results:
             for result in results:
@@ -87,7 +90,9 @@ class Workers:
     def breed_in_driver(self, doing: str, number: int, snapshot: Snapshot, epoch: Epoch) -> Result:
         """An epoch of round `number` whose proposer stays in the driver. Its scoring goes to the workers."""
         race = epoch.goal.race(self.code, self.space, snapshot)
-        breeding = Breeding(self.proposer.make(epoch.round(race), number, race), self.space, epoch.population_size)
+        assignment = Assignment(epoch.members, epoch.evaluations, study=self.log.study_path(number, race))
+        proposer = epoch.proposer.make(epoch.round(self.code, self.space, race.pool), assignment)
+        breeding = Breeding(proposer, self.space, epoch.members)
 
         def is_over() -> bool:
             self.log.show(doing, breeding.evaluations)
@@ -96,7 +101,7 @@ class Workers:
         batch_size = max(1, epoch.evaluations // (BATCHES_IN_FLIGHT * DRIVER_GENERATIONS))
         scoring = scoring_on(self.executor, race, min(batch_size, math.ceil(self.executor.workers / 2)))
         breeding.run(scoring, epoch.evaluations, batch_size, is_over)
-        return epoch.result(breeding)
+        return epoch_result(breeding.best(), breeding.evaluations)
 
     def ends(self, genomes: Array, snapshot: Snapshot) -> Array:
         """How each rule ends on each of the bank's frames. How these are shared out cannot change the result."""
@@ -104,7 +109,7 @@ class Workers:
         parts = min(self.executor.workers, _MOST_SCORING_TASKS)
         size = max(1, math.ceil(len(frames) / parts))
         tasks = [frames.between(first, first + size) for first in range(0, max(len(frames), 1), size)]
-        shared = self.code, self.space, snapshot.noise, genomes, snapshot.longest
+        shared = self.code, self.space, snapshot.strata, genomes, snapshot.longest
         return np.concatenate([result["ends"] for result in self.executor.map(_ends, shared, tasks)], axis=1)
 
     def _map(self, snapshot: Snapshot, tasks: Iterable[Task], window: int) -> Generator[Result, None, None]:
@@ -118,5 +123,5 @@ def _run_task(code: Code, space: RuleSpace, snapshot: Snapshot, deadline: Deadli
     return task(code, space, snapshot, deadline)
 
 
-def _ends(code: Code, space: RuleSpace, noise: Noise, genomes: Array, limit: int, frames: StoredFrames) -> Result:
-    return {"ends": ends_on(code, space, noise, genomes, limit, frames)}
+def _ends(code: Code, space: RuleSpace, strata: Strata, genomes: Array, limit: int, frames: StoredFrames) -> Result:
+    return {"ends": ends_on(code, space, strata, genomes, limit, frames)}

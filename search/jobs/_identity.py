@@ -19,9 +19,7 @@ _ALWAYS = (
     "iterations",
     "stage_iterations",
     "first_stage_rounds",
-    "proposer",
     "population",
-    "round",
 )
 
 
@@ -39,12 +37,19 @@ def identity_of(job: Job, proposer: object, objective: object) -> dict[str, Any]
         "code": job.code and f"{job.code.m}×{job.code.n}, hash {digest(job.code)}",
         "space": digest(job.space.identity),
         **{key: getattr(job, key) for key in _ALWAYS},
+        "proposer": job.proposer_name,
+        "round": job.round_evaluations,
         **{key: value for key, value in where_set.items() if value},
     }
 
 
 def _fingerprint(function: Any) -> str:
-    """A user's callable by its name, its source and the plain values that it holds, where those can be had."""
+    """A user's callable by its name, its source and the plain values that it holds, where those can be had.
+
+    A sampler is known by its class, since it holds a state that changes.
+    """
+    if not callable(function):
+        return type(function).__qualname__
     cells = [cell.cell_contents for cell in getattr(function, "__closure__", None) or ()]
     values = [
         value for value in (*cells, *getattr(function, "__dict__", {}).values()) if isinstance(value, int | float | str)

@@ -13,6 +13,7 @@ from ...evaluators._certify import check_countable
 from ...evaluators._channels import Channel
 from ..families._families import choose_family
 from ..families._family import Family, Wanted
+from ..proposers._kinds import OwnProposer, ProposerKind, built_in_proposer, own_proposer
 from ..spaces._space import RuleSpace
 from ._document import JobLike, read_job, with_flags
 from ._inputs import choose_bounds, load_channels, load_jobs_code
@@ -40,9 +41,10 @@ class Job:
     iterations: int
     stage_iterations: int
     first_stage_rounds: int
-    proposer: str
+    proposer_name: str
+    proposer: ProposerKind
     population: int
-    round: int | None
+    round_evaluations: int | None
     islands: int | None
     seconds: float
     evaluations: float
@@ -73,6 +75,7 @@ def load_job(
     flags: Mapping[str, Any],
     own_objective: bool = False,
     stabilisers: CodeLike | None = None,
+    proposer: "OwnProposer | None" = None,
 ) -> Job:
     """`flags` maps dotted keys to values that replace the job's; None leaves a key alone."""
     stated = read_job(source)
@@ -97,28 +100,37 @@ def load_job(
     if "cascade.stages" in flags and "iterations" in written:
         a_stage = max(1, written["iterations"] // written.get("stages", family.stages))
         document["cascade"]["iterations"] = a_stage * document["cascade"]["stages"]
-    cascade, proposer, budget = (document.get(key, {}) for key in ("cascade", "proposer", "budget"))
+    cascade, proposing, budget = (document.get(key, {}) for key in ("cascade", "proposer", "budget"))
     stages, iterations, stage_iterations = _cascade_size(cascade, family, single)
+    space = _space(family, rule, objective, loaded, channels)
+    pareto = objective.get("pareto", False)
+    proposer_name = proposing.get("name", "nsga2" if pareto else "evolution")
+    kind = built_in_proposer(proposer_name, space, not single) if proposer is None else own_proposer(proposer)
+    if pareto and not kind.seeks_fronts:
+        raise InputError(
+            f"proposer.name: {proposer or proposer_name!r} cannot seek a Pareto front; did you mean 'nsga2'?"
+        )
     return Job(
         document=document,
         name=document.get("name", stated.stem or "found"),
         code=loaded,
         family=family,
-        space=_space(family, rule, objective, loaded, channels),
+        space=space,
         seed=document.get("seed", 0),
         channels=channels,
         guarantee=_guarantee(objective, loaded),
         iteration_cost=objective.get("iteration_cost", 0.0),
-        pareto=objective.get("pareto", False),
+        pareto=pareto,
         traps=objective.get("traps"),
         stages=stages,
         iterations=iterations,
         stage_iterations=stage_iterations,
         first_stage_rounds=cascade.get("first_stage_rounds", 8),
-        proposer=_proposer_name(proposer, objective.get("pareto", False)),
-        population=proposer.get("population", 24),
-        round=proposer.get("round"),
-        islands=proposer.get("islands"),
+        proposer_name=proposer_name,
+        proposer=kind,
+        population=proposing.get("population", 24),
+        round_evaluations=proposing.get("round"),
+        islands=proposing.get("islands"),
         seconds=60 * budget.get("minutes", math.inf if budget else DEFAULT_MINUTES),
         evaluations=budget.get("evaluations", math.inf),
     )
@@ -173,10 +185,3 @@ def _guarantee(objective: Mapping[str, Any], code: Code | None) -> int:
     if code and guarantee:
         check_countable(code, check_integer("objective.guarantee", guarantee, 0, code.n))
     return guarantee
-
-
-def _proposer_name(proposer: Mapping[str, Any], pareto: bool) -> str:
-    name: str = proposer.get("name", "nsga2" if pareto else "evolution")
-    if pareto and name not in ("nsga2", "tpe"):
-        raise InputError(f"proposer.name: {name!r} cannot seek a Pareto front; did you mean 'nsga2'?")
-    return name

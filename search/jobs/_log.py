@@ -14,10 +14,12 @@ import numpy as np
 
 from ...decoding._cascade import Cascade
 from ...decoding._stage import Stage
+from ...executors._digest import digest
 from ...executors._journal import Journaled
+from ._checkpoint import write_checkpoint
 from ._job import Job
-from ._state import Action, State, write_checkpoint
-from ._store import DECODER, HISTORY, STATUS, read_json, write_json
+from ._state import Action, State
+from ._store import DECODER, HISTORY, STATUS, STUDIES, read_json, write_json
 
 CHECKPOINT_SECONDS = 20.0  # a resumed run redoes the driver's part of so much
 STATUS_SECONDS = 5.0  # a kill forgets so much of the time spent
@@ -82,6 +84,10 @@ class RunLog:
         if self.caught_up:
             self._publish()
         return self._state
+
+    def study_path(self, round: int, scorer: object) -> Path:
+        """Where a proposer in the driver keeps its trials. They are resumed only under the same `scorer`."""
+        return self._folder / STUDIES / f"round-{round:04}-{digest(scorer)[:8]}.journal"
 
     def checkpoint(self, state: State, at_once: bool) -> None:
         """A round that the budget cut short is not checkpointed: a larger budget finishes it."""

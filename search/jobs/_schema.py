@@ -7,10 +7,10 @@ from ...core._errors import InputError, check_alpha
 from ...decoding._stage import MAX_STAGES
 from .._checks import Check, Table, UnknownKey, boolean, choice, integer, number, several, text
 from ..families._families import FAMILIES, rule_keys
+from ..proposers._kinds import PROPOSERS
 
 FORMAT = 1
-PROPOSERS = ("evolution", "random", "tpe", "nsga2")
-CHANNEL_KEYS = ("alpha", "ebn0", "rber", "channel")  # of [objective]; a job has one of them at most
+CHANNEL_KEYS = ("alpha", "ebn0", "esn0", "rber", "channel")  # of [objective]; a job has one of them at most
 MAX_STAGE_ITERATIONS = 10_000
 
 
@@ -40,6 +40,7 @@ _TRAPS = {
 _OBJECTIVE: dict[str, Check] = {
     "alpha": several(check_alpha),
     "ebn0": several(_checked_later),
+    "esn0": several(_checked_later),
     "rber": several(_checked_later),
     "channel": several(_checked_later),
     "guarantee": integer(0),
@@ -54,7 +55,7 @@ _CASCADE = {
     "first_stage_rounds": integer(1),
 }
 _PROPOSER = {
-    "name": choice(PROPOSERS),
+    "name": choice(tuple(PROPOSERS)),
     "population": integer(2, 10_000),
     "round": integer(1, 10**8),
     "islands": integer(1, 100_000),

@@ -4,17 +4,17 @@ import numpy as np
 
 from ...core._arrays import Array
 from ._elite import Elite
-from ._proposer import Round, keys_of
+from ._proposer import Assignment, Round, keys_of
 
 _SURPLUS = 2  # times the children asked for are drawn, so that enough are new; a batch to make up for repeats is slow
 
 
 class Evolution:
-    def __init__(self, round: Round, population: int) -> None:
+    def __init__(self, round: Round, assignment: Assignment) -> None:
         self._rng, self._parents = round.rng, round.parents
         self._untried = round.parents
         self._told: set[bytes] = set()
-        self._elite = Elite(population, len(round.focus), round.space.niche)
+        self._elite = Elite(assignment.population, len(round.focus), round.space.niche)
         self._mutate = round.space.mutation(round.parents, round.focus)
 
     def ask(self, count: int) -> Array:

@@ -1,16 +1,14 @@
 """Optuna's samplers as proposers.
 
-The sampler works on a study in memory. Only finished trials reach the study on disk, one record each: a kill leaves no
-running trial to close, and no write is spent on single parameters.
+The sampler works on a study in memory. Only finished trials reach the study on disk, one record for each distinct
+genome: a kill leaves no running trial to close, and no write is spent on single parameters.
 """
 
 import logging
 import warnings
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import optuna
@@ -18,21 +16,20 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 from ...core._arrays import Array
 from ...core._errors import InputError
-from ._proposer import Metrics, Round
+from ._parameters import Parameters
+from ._proposer import Assignment, Metrics, Round, keys_of
+from ._samplers import make_sampler
 
 STUDY_NAME = "tbfsearch"
 
 
 class OptunaProposer:
-    """`metrics` maps the name of each column of the losses to its direction; a maximised one is told negated."""
+    """`sampler` is as `make_sampler` takes it. A metric that is maximised is told negated."""
 
-    def __init__(self, round: Round, method: str, population: int, path: Path, metrics: Metrics) -> None:
-        space, self._path = round.space, path
-        self._labels: dict[str, Sequence[Any]] = dict(zip(space.names, space.meanings, strict=True))
-        self._distributions = {
-            name: _distribution([labels[value] for value in np.flatnonzero(allowed).tolist()])
-            for (name, labels), allowed in zip(self._labels.items(), space.allowed, strict=True)
-        }
+    def __init__(self, round: Round, assignment: Assignment, sampler: object) -> None:
+        assert assignment.study is not None
+        self._path = assignment.study
+        metrics: Metrics = assignment.metrics or {"loss": "minimize"}
         self._signs = np.array([-1 if direction == "maximize" else 1 for direction in metrics.values()])
         self._asked: deque[optuna.Trial] = deque()
         with _quietly():
@@ -40,18 +37,22 @@ class OptunaProposer:
             earlier = self._stored.get_trials(deepcopy=False, states=[optuna.trial.TrialState.COMPLETE])
             # The sampler's random state is not stored: a resumed round must not draw the same numbers again.
             seed = (int(round.rng.integers(2**31)) + len(earlier)) % 2**32
-            sampler = (
-                optuna.samplers.TPESampler(seed=seed, multivariate=True, constant_liar=True)
-                if method == "tpe"
-                else optuna.samplers.NSGAIISampler(seed=seed, population_size=population)
-            )
-            self._study = optuna.create_study(directions=list(metrics.values()), sampler=sampler)
+            own = make_sampler(sampler, round, assignment.population, seed)
+            self._study = optuna.create_study(directions=list(metrics.values()), sampler=own)
+        self._parameters = Parameters(round.space, numbers_only=isinstance(own, optuna.samplers.CmaEsSampler))
+        # The user's sampler has the same seed in every round. In another order, its draws make other genomes.
+        distributions = list(self._parameters.distributions.items())
+        self._distributions = dict(
+            distributions[i] for i in np.random.default_rng(seed).permutation(len(distributions))
+        )
         self._study.add_trials(earlier)
         _recall_parents(self._study)
+        genomes = np.array([self._parameters.genome(trial.params) for trial in earlier], np.uint8)
         self.earlier = (
-            np.array([self._genome(trial.params) for trial in earlier], np.uint8).reshape(-1, len(space.names)),
+            genomes.reshape(-1, len(distributions)),
             np.array([trial.values for trial in earlier]).reshape(-1, len(metrics)) * self._signs,
         )
+        self._kept = set(keys_of(self.earlier[0]))
         self._untried = list(round.parents[len(earlier) :])
 
     def _open(self, metrics: Metrics) -> optuna.Study:
@@ -72,24 +73,24 @@ class OptunaProposer:
             raise InputError(f"{self._path}: cannot be written: {error.strerror}") from None
         return study
 
-    def _genome(self, params: dict[str, Any]) -> list[int]:
-        return [labels.index(params[name]) for name, labels in self._labels.items()]
-
     def ask(self, count: int) -> Array:
         for genome in self._untried[:count]:
-            self._study.enqueue_trial({k: v[gene] for (k, v), gene in zip(self._labels.items(), genome, strict=True)})
+            self._study.enqueue_trial(self._parameters.params(genome))
         del self._untried[:count]
         trials = [self._study.ask(self._distributions) for _ in range(count)]
         self._asked.extend(trials)
-        if isinstance(sampler := self._study.sampler, optuna.samplers.NSGAIISampler):
+        if isinstance(sampler := self._study.sampler, optuna.samplers.BaseGASampler):
             # It breeds only from trials that have a generation, and an enqueued trial gets one only when asked for it.
             for trial in self._study.get_trials(deepcopy=False)[-count:]:
                 sampler.get_trial_generation(self._study, trial)
-        return np.array([self._genome(trial.params) for trial in trials], np.uint8)
+        return np.array([self._parameters.genome(trial.params) for trial in trials])
 
     def tell(self, genomes: Array, losses: Array) -> None:
-        for values in losses.reshape(len(genomes), -1) * self._signs:
+        for key, values in zip(keys_of(genomes), losses.reshape(len(genomes), -1) * self._signs, strict=True):
             finished = self._study.tell(self._asked.popleft(), values.tolist())
+            if key in self._kept:
+                continue
+            self._kept.add(key)
             try:
                 self._stored.add_trial(finished)
             except OSError as error:
@@ -111,17 +112,10 @@ def _quietly() -> Iterator[None]:
 
 def _recall_parents(study: optuna.Study) -> None:
     """NSGA-II finds a generation's parents from those of the one before, by recursion unless it has them cached."""
-    if isinstance(sampler := study.sampler, optuna.samplers.NSGAIISampler):
-        generation = 1
-        while sampler.get_population(study, generation):
+    if isinstance(sampler := study.sampler, optuna.samplers.BaseGASampler):
+        generations = [sampler.get_trial_generation(study, trial) for trial in study.get_trials(deepcopy=False)]
+        for generation in range(1, max(generations, default=0) + 1):
             sampler.get_parent_population(study, generation)
-            generation += 1
-
-
-def _distribution(values: list[Any]) -> optuna.distributions.BaseDistribution:
-    if isinstance(values[0], str):
-        return optuna.distributions.CategoricalDistribution(values)
-    return optuna.distributions.IntDistribution(values[0], values[-1])
 
 
 class _HeldByTheRun:

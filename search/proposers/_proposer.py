@@ -1,14 +1,19 @@
 """What a proposer is, and the simplest one."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from pathlib import Path
+from typing import Literal, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core._arrays import Array
 from ..spaces._space import RuleSpace
+
+MINI_BATCH = 32  # frames; fewer would leave vector lanes idle
+Metrics = Mapping[str, Literal["minimize", "maximize"]]  # the columns of a Pareto front, or the one loss
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +38,26 @@ class Proposer(Protocol):
         """The losses of one batch, lower being better. Batches come back in the order in which they were asked for."""
 
 
-Metrics = Mapping[str, Literal["minimize", "maximize"]]  # the columns of a Pareto front, or the one loss
+@runtime_checkable
+class Averaging(Proposer, Protocol):
+    """A proposer that is scored on mini-batches. No one such loss shows which genome is best, so it has to say."""
+
+    def finalists(self) -> Array:
+        """The likeliest first."""
+
+
 ProposerFactory = Callable[[Round], Proposer]
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """What a built-in proposer is told besides its `Round`."""
+
+    population: int
+    evaluations: float
+    effective_frames: float = math.inf  # from which its mini-batches come
+    study: Path | None = None  # where one in the driver may keep its trials
+    metrics: Metrics | None = None
 
 
 def keys_of(genomes: Array) -> list[bytes]:
@@ -45,7 +68,7 @@ def keys_of(genomes: Array) -> list[bytes]:
 class RandomSearch:
     """The parents, then uniform genomes."""
 
-    def __init__(self, round: Round) -> None:
+    def __init__(self, round: Round, assignment: Assignment) -> None:
         self._round, self._untried = round, round.parents
 
     def ask(self, count: int) -> Array:

@@ -15,7 +15,7 @@ import numpy as np
 from ...core._arrays import Array
 from ...core._jit import jit
 from ...evaluators._strata import Rates
-from ._noise import Noise, StoredFrames, join_frames, no_frames, strata_of
+from ._strata import StoredFrames, Strata, join_frames, no_frames, strata_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +65,10 @@ class Bank:
 
     @classmethod
     def empty(
-        cls, noise: Noise, open_stages: int, frozen: bool, enumerated_weight: int, required_weight: int
+        cls, strata: Strata, open_stages: int, frozen: bool, enumerated_weight: int, required_weight: int
     ) -> "Bank":
-        sample = Sample.of(no_frames(noise), np.zeros((open_stages, 0), np.int16))
-        drawn = np.zeros(noise.stratum_count)
+        sample = Sample.of(no_frames(strata), np.zeros((open_stages, 0), np.int16))
+        drawn = np.zeros(strata.count)
         drawn[0] = 1  # the frame without noise, on which no rule fails
         return cls(sample, drawn, np.zeros_like(drawn), frozen, enumerated_weight, required_weight)
 

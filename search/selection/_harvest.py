@@ -14,6 +14,7 @@ import numpy as np
 
 from ...codes._code import Code
 from ...core._arrays import Array
+from ...core._portable import dot
 from ...decoding._decoder import OTHER_CODEWORD, STUCK, ZERO, Outcome, run_decoder
 from ...decoding._patterns import Patterns
 from ...evaluators._exhaustive import orbits_of, part_size
@@ -22,8 +23,8 @@ from ...executors._executor import Result
 from .._deadline import Deadline, OutOfTime
 from ..spaces._space import RuleSpace, signed_ends
 from ._bank import Bank, Sample
-from ._noise import KeyedFrames, Noise, StoredFrames, no_frames, strata_of
 from ._snapshot import Snapshot, ends_on
+from ._strata import KeyedFrames, StoredFrames, Strata, no_frames, strata_of
 from ._thinning import Capacity, thinned
 
 _CACHED_PARTS = 4  # a part of the evaluators' enumeration is cut into so many, each of which stays in the cache
@@ -59,7 +60,7 @@ class Harvest:
         }
 
     @classmethod
-    def unpacked(cls, result: Result, noise: Noise) -> "Harvest":
+    def unpacked(cls, result: Result, strata: Strata) -> "Harvest":
         frames: StoredFrames
         if "frames.keys" in result:
             frames = KeyedFrames(result["frames.keys"], result["frames.strata"])
@@ -67,8 +68,8 @@ class Harvest:
             frames = Patterns(result["frames.start"], result["frames.positions"])
         return cls(
             sample=replace(Sample.of(frames, result["ends"]), copies=result["copies"]),
-            drawn=np.bincount(result["strata"], result["drawn"], noise.stratum_count),
-            miscorrected=np.bincount(result["strata"], result["miscorrected"], noise.stratum_count),
+            drawn=np.bincount(result["strata"], result["drawn"], strata.count),
+            miscorrected=np.bincount(result["strata"], result["miscorrected"], strata.count),
             iterations=int(result["iterations"]),
             kept_all=bool(result["kept_all"]),
             safe_limit=int(result["safe_limit"]),
@@ -85,14 +86,14 @@ class Sampling:
     key: int
 
     def __call__(self, code: Code, space: RuleSpace, snapshot: Snapshot, deadline: Deadline) -> Result:
-        batches = self._batches(snapshot.noise, deadline)
+        batches = self._batches(snapshot.strata, deadline)
         return _harvest(code, space, snapshot, batches, self.capacity, self.key).packed()
 
-    def _batches(self, noise: Noise, deadline: Deadline) -> Iterator[StoredFrames]:
+    def _batches(self, strata: Strata, deadline: Deadline) -> Iterator[StoredFrames]:
         frames = int(self.counts.sum())
-        size = noise.batch_size(self.strata @ self.counts / frames)
+        size = strata.batch_size(dot(self.strata, self.counts) / frames)
         for index, counts in enumerate(split(self.counts, math.ceil(frames / size))):
-            yield noise.draw(self.strata, counts, stream(self.key, index))
+            yield strata.draw(self.strata, counts, stream(self.key, index))
             if deadline.passed():
                 return
 
@@ -144,7 +145,7 @@ def _harvest(
     code: Code, space: RuleSpace, snapshot: Snapshot, batches: Iterable[StoredFrames], capacity: Capacity, key: int
 ) -> Harvest:
     first_stage = snapshot.first_stage(space)
-    decoded = ((frames, run_decoder(first_stage, code, snapshot.noise.received(frames))) for frames in batches)
+    decoded = ((frames, run_decoder(first_stage, code, snapshot.strata.received(frames))) for frames in batches)
     rng = np.random.default_rng(key)
     if snapshot.bank.frozen:
         return _with_later_stages(_stuck_frames(decoded, snapshot), code, space, snapshot, capacity, rng)
@@ -155,9 +156,9 @@ def _hard_frames(
     decoded: Iterable[tuple[StoredFrames, Outcome]], snapshot: Snapshot, capacity: Capacity, rng: np.random.Generator
 ) -> Harvest:
     """For breeding the first stage: a sample of all frames that favours those on which it is slow or fails."""
-    drawn = np.zeros(snapshot.noise.stratum_count)
+    drawn = np.zeros(snapshot.strata.count)
     iterations = 0
-    held = [Sample.of(no_frames(snapshot.noise), np.zeros((1, 0), np.int16))]
+    held = [Sample.of(no_frames(snapshot.strata), np.zeros((1, 0), np.int16))]
     for frames, outcome in decoded:
         drawn += np.bincount(strata_of(frames), minlength=len(drawn))
         iterations += int(outcome.iterations.sum())
@@ -182,11 +183,11 @@ def _fewer_of_common_kinds(frames: StoredFrames, outcome: Outcome, most: float, 
 
 def _stuck_frames(decoded: Iterable[tuple[StoredFrames, Outcome]], snapshot: Snapshot) -> Harvest:
     """For breeding later stages: all frames on which the frozen stage is stuck, as yet without ends."""
-    drawn = np.zeros(snapshot.noise.stratum_count)
+    drawn = np.zeros(snapshot.strata.count)
     miscorrected = np.zeros_like(drawn)
     iterations = 0
     safe_limit = int(snapshot.limits[0])
-    held = [Sample.of(no_frames(snapshot.noise), np.zeros((0, 0), np.int16))]
+    held = [Sample.of(no_frames(snapshot.strata), np.zeros((0, 0), np.int16))]
     for frames, outcome in decoded:
         strata = strata_of(frames)
         drawn += np.bincount(strata, minlength=len(drawn))
@@ -216,7 +217,7 @@ def _with_later_stages(
         group = later[done : 2 * done + 1]
         for_group = Capacity(failing=_UNLIMITED, corrected=capacity.corrected * len(later) // len(group))
         sample = thinned(sample, snapshot, for_group, rng)
-        ends = ends_on(code, space, snapshot.noise, group, snapshot.longest, sample.frames)
+        ends = ends_on(code, space, snapshot.strata, group, snapshot.longest, sample.frames)
         iterations += int(np.where(ends, np.abs(ends), snapshot.longest).sum())
         sample = replace(sample, ends=np.concatenate([sample.ends, ends]))
     sample = thinned(sample, snapshot, capacity, rng)

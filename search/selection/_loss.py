@@ -12,11 +12,11 @@ import numpy as np
 
 from ...core._arrays import Array
 from ...core._jit import jit
+from ...core._portable import dot
 from ._bank import Bank, Sample, verdicts
 
 DISCOUNT = 0.1
 MISCORRECTION = 3.0  # failures: no later stage can mend one, so it costs more than getting stuck
-LOGICAL_ERROR = 1.0  # the same in a quantum code's full cascade, where a stuck frame is just as lost
 _FIRST_MISCORRECTION = 30.0  # in front of all other stages, which would have mended nearly any other failure
 _MOST_CORRECTORS = 8  # more change nothing that matters
 _DISCOUNTS = np.cumprod([1.0, *[DISCOUNT] * _MOST_CORRECTORS])
@@ -80,8 +80,8 @@ class StageCosts(NamedTuple):
 
 
 def weighted_sums(table: Array, weights: Array) -> Array:
-    """`table @ weights` without BLAS, whose threads would change the last digits, and spin on the workers' cores."""
-    return np.asarray(np.einsum("sp,p->s", table, weights))
+    """`table @ weights` without BLAS, whose last digits depend on the CPU."""
+    return np.array([dot(row, weights) for row in table])
 
 
 def discounts(correctors: Array) -> Array:

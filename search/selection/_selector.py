@@ -113,17 +113,16 @@ def select_first_stage(snapshot: Snapshot, candidates: Candidates) -> Snapshot:
     return replace(snapshot, genomes=genomes[[best]], bank=snapshot.bank.with_ends(ends[[best]]))
 
 
-def select_later_stages(snapshot: Snapshot, candidates: Candidates, size: CascadeSize, only_add: bool) -> Snapshot:
-    """With the stages after the frozen one improved. With `only_add`, the present ones stay as they are."""
+def select_later_stages(snapshot: Snapshot, candidates: Candidates, size: CascadeSize) -> Snapshot:
+    """With the stages after the frozen one improved."""
     importance = snapshot.importance()
     size = size.after_first(int(snapshot.limits[0]))
     stages = _add(_Stages.of(snapshot), candidates, importance, size)
-    if not only_add:
-        stages = _swap(stages, candidates, importance)
-        if snapshot.bank.complete:  # or a stage may be needed for a required pattern that the bank has let go
-            stages = _drop_useless(stages)
-        if snapshot.bank.required_weight:  # for a FER alone it gains nothing, as it fits the limits to a sample
-            stages = _move_iterations(stages, importance, size)
+    stages = _swap(stages, candidates, importance)
+    if snapshot.bank.complete:  # or a stage may be needed for a required pattern that the bank has let go
+        stages = _drop_useless(stages)
+    if snapshot.bank.required_weight:  # for a FER alone it gains nothing, as it fits the limits to a sample
+        stages = _move_iterations(stages, importance, size)
     return replace(
         snapshot,
         genomes=np.concatenate([snapshot.genomes[:1], stages.genomes]),

@@ -20,7 +20,7 @@ from ._loss import (
     miscorrection_risk,
     weighted_sums,
 )
-from ._noise import Noise, StoredFrames, strata_of
+from ._strata import StoredFrames, Strata, strata_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Snapshot:
     genomes: Array  # of the cascade, a row a stage
     limits: Array  # of each stage's iterations
     bank: Bank
-    noise: Noise
+    strata: Strata
     objective: Objective
     longest: int  # the iterations up to which the bank knows how a stage ends
     single_stage: bool  # whether the job allows no stage after the first
@@ -72,18 +72,18 @@ class Snapshot:
 
     def frames_at(self, rows: Array) -> Frames:
         """Some of the bank's frames, as a decoder reads them."""
-        return self.noise.received(self.bank.sample.frames.take(rows))
+        return self.strata.received(self.bank.sample.frames.take(rows))
 
     def without_frames(self) -> "Snapshot":
         """For tasks that need none, since they would be hashed and sent."""
         return replace(self, bank=replace(self.bank, sample=self.bank.sample.take(np.arange(0))))
 
 
-def ends_on(code: Code, space: RuleSpace, noise: Noise, genomes: Array, limit: int, frames: StoredFrames) -> Array:
+def ends_on(code: Code, space: RuleSpace, strata: Strata, genomes: Array, limit: int, frames: StoredFrames) -> Array:
     """`RuleSpace.ends` for stored frames, of which only a batch is drawn at a time."""
     ends = np.empty((len(genomes), len(frames)), np.int16)
-    size = noise.batch_size(strata_of(frames).sum() / max(len(frames), 1))
+    size = strata.batch_size(strata_of(frames).sum() / max(len(frames), 1))
     for first in range(0, len(frames), size):
-        batch = noise.received(frames.between(first, first + size))
+        batch = strata.received(frames.between(first, first + size))
         ends[:, first : first + size] = space.ends(code, genomes, limit, batch)
     return ends

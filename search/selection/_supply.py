@@ -53,6 +53,8 @@ class Supply:
     iteration_nanoseconds: float
     tasks: int  # into which a harvest is cut, if they are then neither too short nor too long
     capacity: Capacity  # of the bank
+    full_harvest: float  # nanoseconds
+    ample_failures: float  # independent ones in the bank
     key: int  # of the round's random streams
 
     def with_objective(self, snapshot: Snapshot) -> Snapshot:
@@ -67,7 +69,7 @@ class Supply:
             return []
         a_frame = self._frame_nanoseconds(snapshot)
         frames = max(_FIRST_FRAMES, min(int(nanoseconds / a_frame), (_MOST_GROWTH - 1) * bank.sampled))
-        counts = snapshot.noise.allocate(frames, bank.rates(snapshot.failing), self.probabilities)
+        counts = snapshot.strata.allocate(frames, bank.rates(snapshot.failing), self.probabilities)
         strata = np.flatnonzero(counts)[::-1]  # the slowest first, so that no vector lane is left to run on alone
 
         tasks = self._task_count(frames * a_frame)
@@ -84,16 +86,16 @@ class Supply:
         """With the results of `sampling_tasks` in its bank."""
         if not results:
             return snapshot
-        harvests = [Harvest.unpacked(result, snapshot.noise) for result in results]
+        harvests = [Harvest.unpacked(result, snapshot.strata) for result in results]
         frames = sum(float(each.drawn.sum()) for each in harvests)
         iterations = sum(each.iterations for each in harvests)
         bank = replace(snapshot.bank, iterations_a_frame=iterations / frames)
         return self._with_harvests(replace(snapshot, bank=bank), harvests)
 
-    def with_pilot_samples(self, snapshot: Snapshot, nanoseconds: float, run: RunTasks) -> Snapshot:
-        """For a new bank: small harvests that grow, until one of so many nanoseconds can be planned from them."""
-        while _MOST_GROWTH * snapshot.bank.sampled * self._frame_nanoseconds(snapshot) < nanoseconds:
-            tasks = self.sampling_tasks(snapshot, nanoseconds / 2)
+    def with_pilot_samples(self, snapshot: Snapshot, fewest_sampled: float, run: RunTasks) -> Snapshot:
+        """For a new bank: harvests that grow, until it has ample failures or a full harvest can be planned from it."""
+        while snapshot.bank.sampled < fewest_sampled or self._is_too_small(snapshot):
+            tasks = self.sampling_tasks(snapshot, self.full_harvest / 2)
             if not tasks:
                 break
             snapshot = self.with_samples(snapshot, list(run(snapshot.without_frames(), tasks)))
@@ -113,14 +115,14 @@ class Supply:
         ]
         # A task has one stratum, so it needs no weights, and the present ones stem from counts about to be replaced.
         for_tasks = replace(snapshot, objective=Objective.even(len(bank.drawn))).without_frames()
-        harvests = [Harvest.unpacked(result, snapshot.noise) for result in run(for_tasks, tasks)]
+        harvests = [Harvest.unpacked(result, snapshot.strata) for result in run(for_tasks, tasks)]
 
         required = [each for each, task in zip(harvests, tasks, strict=True) if task.weight <= bank.required_weight]
         safe_limit = min((each.safe_limit for each in required), default=snapshot.limits[0])
         if safe_limit < snapshot.limits[0]:
             limits = np.r_[safe_limit, snapshot.limits[1:]]
             empty = Bank.empty(
-                snapshot.noise, len(bank.sample.ends), bank.frozen, bank.enumerated_weight, bank.required_weight
+                snapshot.strata, len(bank.sample.ends), bank.frozen, bank.enumerated_weight, bank.required_weight
             )
             return self.with_enumeration(replace(snapshot, limits=limits, bank=empty), orbits, run)
         return self._with_harvests(replace(snapshot, bank=_without_enumerated(bank)), harvests)
@@ -135,8 +137,12 @@ class Supply:
         sample = thinned(bank.sample, snapshot, Capacity(half, half), rng, Capacity(len(bank.sample), len(bank.sample)))
         return replace(snapshot, bank=replace(bank, sample=sample))
 
+    def _is_too_small(self, snapshot: Snapshot) -> bool:
+        largest_harvest = _MOST_GROWTH * snapshot.bank.sampled * self._frame_nanoseconds(snapshot)
+        return largest_harvest < self.full_harvest and effective_failures(snapshot) < self.ample_failures
+
     def _enumeration(self, snapshot: Snapshot, orbits: Orbits, weight: int) -> list[Enumeration]:
-        a_pattern = snapshot.noise.nanoseconds(weight) + _LIGHT_ITERATIONS * self.iteration_nanoseconds
+        a_pattern = snapshot.strata.nanoseconds(weight) + _LIGHT_ITERATIONS * self.iteration_nanoseconds
         tasks = self._task_count(orbits.count(weight) * a_pattern)
         of_bank = self._required_capacity(snapshot.bank) if weight <= snapshot.bank.required_weight else self.capacity
         capacity = _task_capacity(of_bank, failing_share=1 / tasks, corrected_share=1 / tasks)
@@ -150,7 +156,7 @@ class Supply:
         bank = snapshot.bank
         strata = np.arange(bank.enumerated_weight + 1, len(bank.drawn))
         mean_stratum = float((strata * bank.drawn[strata]).sum()) / max(bank.sampled, 1)
-        return snapshot.noise.nanoseconds(mean_stratum) + self.iteration_nanoseconds * bank.iterations_a_frame
+        return snapshot.strata.nanoseconds(mean_stratum) + self.iteration_nanoseconds * bank.iterations_a_frame
 
     def _task_count(self, nanoseconds: float) -> int:
         most = nanoseconds / _SHORTEST_TASK_NANOSECONDS

@@ -57,7 +57,7 @@ def _priority(sample: Sample, snapshot: Snapshot, correctors: Array) -> Array:
         return first_stage_priority(sample, importance, snapshot.objective, snapshot.longest)
     # However many stages correct a frame, a new one in front of them may miscorrect it.
     least = max(snapshot.miscorrection_risk, _LEAST_PRIORITY)
-    factors = np.maximum(_CORRECTOR_FACTOR ** np.arange(len(sample.ends) + 1), least)
+    factors = np.maximum([_CORRECTOR_FACTOR**count for count in range(len(sample.ends) + 1)], least)
     return np.asarray(importance * factors[correctors])
 
 

@@ -20,7 +20,7 @@ from ._genes import NumberGenes, Numbers
 from ._serial_directions import serial_directions
 from ._serial_ranges import HEAVIEST_COLUMN, serial_ranges
 from ._serial_seeds import Settings, seed_numbers
-from ._space import Mutation, signed_ends
+from ._space import Mutation, signed_ends, step_along
 
 _NICHE = 0.15  # of the genes
 _MUTATED_DIRECTIONS = 4  # of a child, on average
@@ -127,7 +127,7 @@ class SerialSpace:
             shape = len(children), len(self.directions)
             chosen = rng.random(shape) < _MUTATED_DIRECTIONS / len(self.directions)
             steps = _MUTATION_SIZE * rng.standard_normal(shape) * chosen
-            children[:] = np.clip(np.rint(children + np.einsum("cd,dg->cg", steps, self.directions)), 0, spans)
+            children[:] = np.clip(np.rint(children + step_along(self.directions, steps)), 0, spans)
 
         return mutate
 

@@ -4,11 +4,13 @@ The excess stands for minus a node's log-likelihood ratio, and the memory for it
 and a check counts for less the higher its load.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...core._arrays import Array
+from ...core._portable import elementwise
 from ...decoding.serial._rule import MAX_DOUBT, MAX_THRESHOLDS
 from ._genes import Numbers
 from ._serial_ranges import greatest_channel, greatest_checks
@@ -68,9 +70,9 @@ def seed_numbers(settings: Settings, weights: Array, memory_size: int, bounds: t
     )
     channel = check / ratio
 
-    by_load = np.sign(_CHECKS) * np.abs(_CHECKS) ** settings.decay[:, None, None]
+    by_load = np.sign(_CHECKS) * elementwise(math.pow, np.abs(_CHECKS), settings.decay[:, None, None])
     step = settings.step[:, None] * (check + channel) / 2
-    doubt = MAX_DOUBT * np.linspace(1, 0, memory_size) ** settings.doubt_power[:, None]
+    doubt = MAX_DOUBT * elementwise(math.pow, np.linspace(1, 0, memory_size), settings.doubt_power[:, None])
     start = top_memory * settings.start[:, None] * reads
     return {
         "checks": check[:, :, None, None] * by_load[:, None],

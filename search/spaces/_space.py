@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...codes._code import Code
 from ...core._arrays import Array
+from ...core._jit import jit
 from ...decoding._cascade import Cascade
 from ...decoding._decoder import OTHER_CODEWORD, STUCK
 from ...decoding._reads import Frames
@@ -80,6 +81,17 @@ def signed_ends(status: Array, iterations: Array) -> Array:
     ends[status == STUCK] = 0
     ends[status == OTHER_CODEWORD] *= -1
     return ends
+
+
+@jit
+def step_along(directions: Array, lengths: Array) -> Array:
+    """`lengths @ directions`, added up in one order on every CPU."""
+    steps = np.zeros((len(lengths), directions.shape[1]))
+    for direction in range(len(directions)):
+        for gene in np.flatnonzero(directions[direction]):
+            for row in range(len(lengths)):
+                steps[row, gene] += lengths[row, direction] * directions[direction, gene]
+    return steps
 
 
 def cascade_of(space: RuleSpace, genomes: Array, limits: Array, name: str = "cascade") -> Cascade:

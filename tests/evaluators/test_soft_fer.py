@@ -12,6 +12,7 @@ from helpers import random_codewords, tbf
 from tbfsearch import InputError, certify, decode, fer, load_code
 from tbfsearch.decoding._reads import gaussian_shares
 from tbfsearch.evaluators import _direct
+from tbfsearch.evaluators.noise import _soft
 from tbfsearch.executors._threads import Threads
 
 CODE, SOFT = load_code("tanner155"), soft_cascade()
@@ -65,13 +66,13 @@ def test_counts_do_not_depend_on_workers_tasks_or_batches(monkeypatch):
     whole = counts(workers=1)
     assert whole == counts(workers=3) != counts(seed=1)
     monkeypatch.setattr(_direct, "frames_a_task", lambda *_: 777)
-    monkeypatch.setattr(_direct, "_SOFT_BATCH_BYTES", 0)
-    monkeypatch.setattr(_direct, "_LEAST_SOFT_BATCH", 300)
+    monkeypatch.setattr(_soft, "_BATCH_BYTES", 0)
+    monkeypatch.setattr(_soft, "_LEAST_BATCH", 300)
     assert counts() == whole
 
 
 def test_a_task_holds_one_batch_at_a_time(monkeypatch):
-    monkeypatch.setattr(_direct, "_SOFT_BATCH_BYTES", 0)
+    monkeypatch.setattr(_soft, "_BATCH_BYTES", 0)
     fer(CODE, SOFT, ebn0=3, frames=10)
     tracemalloc.start()
     try:

@@ -87,13 +87,23 @@ def test_a_single_rule_is_extended_and_gets_no_worse(name, tmp_path):
     assert found.points[0].low < before.points[0].high if name == "pareto" else found.loss <= before.loss
 
 
-def test_stages_stay_as_they_are_while_the_new_bank_is_smaller_than_the_old(tmp_path):
-    folder = copy_of("finished", tmp_path)
+def test_no_stage_is_judged_until_the_new_bank_is_as_rich_as_the_old(tmp_path):
+    folder, lines = copy_of("finished", tmp_path), []
     with np.load(folder / "checkpoint.npz") as stored:
         arrays = dict(stored)
     np.savez(folder / "checkpoint.npz", **arrays | {"bank.drawn": 1e9 + arrays["bank.drawn"]})  # as after a long run
-    before = load_decoder(folder).stages
-    assert CALLS["finished"](folder, 2500).decoder.stages[: len(before)] == before
+
+    def stop_soon(line):
+        lines.append(line)
+        if len(lines) == 20:
+            raise KeyboardInterrupt
+
+    before = load_decoder(folder)
+    with pytest.raises(KeyboardInterrupt):
+        CALLS["finished"](folder, 2500, progress=stop_soon)
+    assert "harvesting failures" in lines[-1]
+    assert not any("stage" in line for line in lines)
+    assert load_decoder(folder) == before
 
 
 def test_the_least_extension_keeps_a_front(tmp_path):

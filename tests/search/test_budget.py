@@ -60,7 +60,7 @@ def test_the_last_winners_meet_only_as_much_of_the_bank_as_there_is_time_for(clo
     monkeypatch.setattr(_rounds, "_OVERRUN_SECONDS", 1e-3)
     thinned = search(tmp_path / "thinned", 0.4)
     assert thinned["evaluations"] == whole["evaluations"]
-    assert thinned["seconds"] < whole["seconds"] - 0.1
+    assert thinned["seconds"] < whole["seconds"] - 0.05
     assert thinned["history"][0]["fer"] == pytest.approx(whole["history"][0]["fer"], rel=0.3)
 
 

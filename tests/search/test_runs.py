@@ -216,7 +216,7 @@ def test_an_optuna_run_keeps_its_trials_through_a_torn_record(tmp_path):
     found = run_search(evaluations=90, **options)
     study = study_of(tmp_path)[1]
     assert [(trial.params, trial.value) for trial in study.trials[: len(before)]] == before
-    assert len({tuple(trial.params.values()) for trial in study.trials}) == found.evaluations == 90
+    assert len({frozenset(trial.params.items()) for trial in study.trials}) == found.evaluations == 90
     assert study.best_value == found.loss
 
 

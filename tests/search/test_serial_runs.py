@@ -13,7 +13,7 @@ SMALL = {
     "cascade": {"stages": 2, "iterations": 24, "first_stage_rounds": 1},
     "proposer": {"round": 200},
 }
-TWENTY_RULES = {"objective.alpha": 0.05, "budget.evaluations": 20}
+ONE_STAGE = {"objective.alpha": 0.05, "cascade.stages": 1, "budget.evaluations": 80}
 
 
 def test_a_matrix_and_the_family_are_all_that_is_needed(tmp_path):
@@ -39,15 +39,15 @@ def test_a_lag_counts_the_codes_circulants(tmp_path):
     assert (stage.rule.block, stage.rule.lag, stage.rule.memory_size) == (31, 2, 2)
 
 
-@pytest.mark.parametrize("proposer", ["random", "tpe", "nsga2"])
-def test_every_proposer_spends_its_budget_and_ends_no_worse_than_it_began(proposer, tmp_path):
-    job = load_job(SMALL | {"proposer": {"name": proposer, "round": 30, "population": 4}}, None, TWENTY_RULES)
+@pytest.mark.parametrize("proposer", ["random", "tpe", "nsga2", "cmaes"])
+def test_every_proposer_spends_its_budget_and_improves_on_its_start(proposer, tmp_path):
+    job = load_job(SMALL | {"proposer": {"name": proposer, "round": 100, "population": 4}}, None, ONE_STAGE)
     run_plan(job, tmp_path, workers=1, closing=False)
     start = Cascade([job.space.stage(job.space.published()[0], job.first_limit)])
     before, after = fer("tanner155", [start, load_decoder(tmp_path)], 0.05, frames=4000, errors=4000, workers=1)
-    assert after.failures <= before.failures
+    assert after.high < before.low
     assert {type(stage.rule) for stage in load_decoder(tmp_path).stages} == {SerialRule}
-    assert run_status(tmp_path)["evaluations"] == 20
+    assert run_status(tmp_path)["evaluations"] == 80
 
 
 def test_a_guarantee_holds_without_symmetry(tmp_path):

@@ -8,6 +8,7 @@ import pytest
 
 from tbfsearch import Round
 from tbfsearch.search.proposers._optuna import OptunaProposer
+from tbfsearch.search.proposers._proposer import Assignment
 from tbfsearch.search.spaces._table import table_space
 
 SPACE = table_space(2, {})
@@ -16,7 +17,7 @@ SPACE = table_space(2, {})
 def proposer(method, path):
     rng = np.random.default_rng(0)
     round = Round(space=SPACE, rng=rng, parents=SPACE.random(rng, 2), focus=np.ones(len(SPACE.allowed)))
-    return OptunaProposer(round, method, 2, path, {"loss": "minimize"})
+    return OptunaProposer(round, Assignment(2, 100, study=path), method)
 
 
 def run(proposer, batches):
@@ -34,10 +35,10 @@ def test_nsga2_resumes_after_more_generations_than_the_stack_has_room_for(tmp_pa
         run(resumed, 1)
     finally:
         sys.setrecursionlimit(limit)
-    assert len(resumed.earlier[0]) == 80
+    assert len(resumed.earlier[0]) == len(np.unique(resumed.earlier[0], axis=0)) > 50
 
 
-@pytest.mark.parametrize("method", ["tpe", "nsga2"])
+@pytest.mark.parametrize("method", ["tpe", "nsga2", "cmaes"])
 def test_optunas_log_is_quiet_and_keeps_its_level(method, tmp_path, caplog):
     logger = logging.getLogger("optuna")
     logger.addHandler(caplog.handler)

@@ -3,10 +3,11 @@ import pytest
 
 from tbfsearch import InputError, Round, load_code
 from tbfsearch.executors._threads import Threads
-from tbfsearch.search.proposers._breed import Breeding, scoring_here, scoring_on
-from tbfsearch.search.proposers._choice import ProposerChoice
 from tbfsearch.search.proposers._elite import Elite
 from tbfsearch.search.proposers._evolution import Evolution
+from tbfsearch.search.proposers._kinds import PROPOSERS
+from tbfsearch.search.proposers._proposer import Assignment
+from tbfsearch.search.scoring._breed import Breeding, scoring_here, scoring_on
 from tbfsearch.search.spaces._energy import energy_space
 from tbfsearch.search.spaces._table import table_space
 
@@ -23,9 +24,17 @@ def bred(name, space, folder, evaluations, scoring=scoring_here):
         return {"losses": np.abs(batch.genomes.astype(float) - goal).sum(1)}
 
     round = Round(space=space, rng=rng, parents=parents, focus=np.ones(len(goal)))
-    breeding = Breeding(ProposerChoice(name, 24, None, folder).make(round, 0, name), space, 24)
+    breeding = Breeding(PROPOSERS[name].make(round, Assignment(24, evaluations, study=folder / name)), space, 24)
     breeding.run(scoring(scorer), evaluations, 6, lambda: False)
     return breeding
+
+
+@pytest.mark.parametrize("space", SPACES.values(), ids=SPACES)
+def test_cmaes_starts_at_the_first_parent(space, tmp_path):
+    breeding = bred("cmaes", space, tmp_path, 48)
+    genomes = breeding.genomes(list(breeding.losses)).astype(int)
+    distances = np.abs(genomes - genomes[0]).sum(1)
+    assert np.median(distances[24:]) < 0.7 * np.median(distances[1:24])
 
 
 @pytest.mark.parametrize("space", SPACES.values(), ids=SPACES)
@@ -39,7 +48,7 @@ def test_a_proposer_breeds_from_its_parents(name, space, tmp_path):
 def test_evolution_fills_a_batch_with_genomes_that_it_has_not_been_told_of(space):
     rng = np.random.default_rng(0)
     evolution = Evolution(
-        Round(space=space, rng=rng, parents=space.seeds(rng, 2), focus=np.ones(len(space.allowed))), 2
+        Round(space=space, rng=rng, parents=space.seeds(rng, 2), focus=np.ones(len(space.allowed))), Assignment(2, 180)
     )
     asked = []
     for _ in range(6):

@@ -12,26 +12,26 @@ from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO, run_decoder
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.evaluators._noise import draw_weights
 from tbfsearch.search._deadline import deadline_after
-from tbfsearch.search.jobs._state import State, open_state, write_checkpoint
+from tbfsearch.search.jobs._checkpoint import read_checkpoint, state_of, write_checkpoint
+from tbfsearch.search.jobs._state import State
 from tbfsearch.search.selection._bank import Bank, Sample, verdicts
 from tbfsearch.search.selection._harvest import Harvest, Sampling, deposit, split
 from tbfsearch.search.selection._loss import (
     DISCOUNT,
-    LOGICAL_ERROR,
     MISCORRECTION,
     Objective,
     cascade_loss,
     later_stage_costs,
 )
-from tbfsearch.search.selection._noise import HardNoise
 from tbfsearch.search.selection._snapshot import Snapshot
+from tbfsearch.search.selection._strata import ByWeight
 from tbfsearch.search.selection._thinning import Capacity
 from tbfsearch.search.spaces._space import cascade_of
 from tbfsearch.search.spaces._table import table_space
 
 SPACE = table_space(3, {})
 GENOMES, LIMITS = SPACE.seeds(np.random.default_rng(3), 5), np.array([3, 9, 2, 12, 5])
-NOISE = HardNoise(CODE.n, ())
+NOISE = ByWeight(CODE, (), ())
 PATTERNS = draw_weights(CODE.n, np.arange(2, 7), np.full(5, 80), key=3)
 
 
@@ -46,7 +46,7 @@ def test_the_ends_say_how_the_cascade_ends(ends):
     assert np.array_equal(verdicts(ends, LIMITS)[0], np.array([1, -1, 0])[status])
 
 
-@pytest.mark.parametrize("price", [MISCORRECTION, LOGICAL_ERROR])
+@pytest.mark.parametrize("price", [MISCORRECTION, 1.0])
 def test_the_loss_is_that_of_plain_decoding(ends, price):
     values, cascade = np.random.default_rng(4).random(len(PATTERNS)), cascade_of(SPACE, GENOMES, LIMITS)
     cover = sum(run_decoder(Cascade([stage]), CODE, PATTERNS).status == ZERO for stage in cascade.stages)
@@ -55,7 +55,7 @@ def test_the_loss_is_that_of_plain_decoding(ends, price):
 
 
 @pytest.mark.parametrize("slot", range(5))
-@pytest.mark.parametrize("price", [MISCORRECTION, LOGICAL_ERROR])
+@pytest.mark.parametrize("price", [MISCORRECTION, 1.0])
 def test_costs_are_what_a_stage_changes_in_the_loss(ends, slot, price):
     prices, costs = later_stage_costs(ends, LIMITS, slot, np.ones(len(PATTERNS)), price)[0], []
     for end in (1, 0, -1):
@@ -91,10 +91,18 @@ def test_split_counts_add_up():
 
 
 def test_a_state_survives_its_file(ends, tmp_path):
-    assert open_state(tmp_path, SPACE, 30).bank is None
     bank = replace(Bank.empty(NOISE, 5, False, 2, 1), sample=Sample.of(PATTERNS, ends))
     write_checkpoint(tmp_path, replace(State.starting_from(GENOMES, LIMITS), bank=bank, history=[{"round": 0}]))
-    again = open_state(tmp_path, SPACE, 30)
+    again = state_of(read_checkpoint(tmp_path))
     assert again.bank.sample.frames.lists() == PATTERNS.lists()
     assert np.array_equal(again.bank.sample.ends, ends)
     assert (again.history, again.best_missing, again.bank.enumerated_weight) == ([{"round": 0}], np.inf, 2)
+
+
+def test_a_field_that_a_checkpoint_lacks_keeps_its_default(ends, tmp_path):
+    bank = replace(Bank.empty(NOISE, 5, False, 2, 1), sample=Sample.of(PATTERNS, ends), complete=False)
+    write_checkpoint(tmp_path, replace(State.starting_from(GENOMES, LIMITS), bank=bank, turn=7, round=3))
+    stored = read_checkpoint(tmp_path)
+    del stored["turn"], stored["bank.complete"]
+    again = state_of(stored)
+    assert (again.turn, again.round, again.bank.complete) == (0, 3, True)

@@ -5,22 +5,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tbfsearch import load_code
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.search._rounds import _miscorrection_cost, _stages_to_rebreed
-from tbfsearch.search._schedule import plan_round
 from tbfsearch.search.jobs._job import load_job
-from tbfsearch.search.jobs._state import State
 from tbfsearch.search.selection._bank import Bank, Sample
-from tbfsearch.search.selection._loss import LOGICAL_ERROR, MISCORRECTION, Objective
-from tbfsearch.search.selection._noise import HardNoise
+from tbfsearch.search.selection._loss import MISCORRECTION, Objective
 from tbfsearch.search.selection._selector import Candidates, CascadeSize, select_later_stages
 from tbfsearch.search.selection._snapshot import Snapshot
+from tbfsearch.search.selection._strata import ByWeight
 from tbfsearch.search.selection._thinning import Capacity, thinned
 
 
 def snapshot_of(frames):
     """Each frame is the list of the later stages' ends. Every limit is 10."""
-    ends, noise = np.array(frames, np.int16).T.copy(), HardNoise(1, ())
+    ends, noise = np.array(frames, np.int16).T.copy(), ByWeight(load_code([[1]]), (), ())
     sample = Sample.of(Patterns.of_lists([[0]] * len(frames)), ends)
     bank = replace(Bank.empty(noise, len(ends), True, 0, 0), sample=sample)
     stages = len(ends) + 1
@@ -53,32 +52,16 @@ def test_thinning_keeps_such_frames_only_if_stages_miscorrect(miscorrected, leas
     assert least <= (kept.ends > 0).all(0).sum() <= most
 
 
-@pytest.mark.parametrize(
-    ("code", "guarantee", "stages", "cost"),
-    [
-        ("bb72", 0, 3, LOGICAL_ERROR),
-        ("bb72", 0, 2, MISCORRECTION),
-        ("bb72", 2, 3, MISCORRECTION),
-        ("tanner155", 0, 3, MISCORRECTION),
-    ],
-)
-def test_one_costs_a_plain_failure_only_in_a_full_cascade_for_a_quantum_fer(code, guarantee, stages, cost):
+@pytest.mark.parametrize("code", ["bb72", "tanner155"])
+@pytest.mark.parametrize(("guarantee", "stages", "cost"), [(0, 3, 1), (0, 2, MISCORRECTION), (2, 3, MISCORRECTION)])
+def test_one_costs_a_plain_failure_only_in_a_full_cascade_for_a_fer(code, guarantee, stages, cost):
     document = {"objective": {"alpha": 0.02, "guarantee": guarantee}, "cascade": {"stages": 3, "iterations": 30}}
     assert _miscorrection_cost(load_job(document, code, {}), np.full(stages, 10)) == cost
 
 
-@pytest.mark.parametrize(("cost", "swapped"), [(LOGICAL_ERROR, True), (MISCORRECTION, False)])
+@pytest.mark.parametrize(("cost", "swapped"), [(1, True), (MISCORRECTION, False)])
 def test_a_stage_that_corrects_one_stuck_frame_and_miscorrects_another_wins_only_at_that_cost(cost, swapped):
     snapshot = replace(snapshot_of([[1], [0], [0]]), miscorrection=cost)
     bolder = Candidates(np.ones((1, 1), np.uint8), np.array([[1, 1, -1]], np.int16), np.array([1]), islands=1)
-    after = select_later_stages(snapshot, bolder, CascadeSize(2, 20, 10), only_add=False)
+    after = select_later_stages(snapshot, bolder, CascadeSize(2, 20, 10))
     assert after.genomes[1, 0] == swapped
-
-
-def test_later_serial_stages_get_a_larger_bank_on_a_quantum_code():
-    def capacity(code):
-        job = load_job({"objective": {"alpha": 0.02}, "rule": {"kind": "serial"}}, code, {})
-        state = replace(State.starting_from(job.space.published(), np.array([10])), frozen=True)
-        return plan_round(job, state, islands=1, size=1, iteration_nanoseconds=900).capacity
-
-    assert capacity("bb72").corrected == 10 * capacity("tanner155").corrected

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tbfsearch import load_code
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.search.selection._bank import Bank, Sample
 from tbfsearch.search.selection._loss import Objective
-from tbfsearch.search.selection._noise import HardNoise
 from tbfsearch.search.selection._selector import (
     Candidates,
     CascadeSize,
@@ -17,13 +17,14 @@ from tbfsearch.search.selection._selector import (
     select_later_stages,
 )
 from tbfsearch.search.selection._snapshot import Snapshot
+from tbfsearch.search.selection._strata import ByWeight
 
 
 def selected(stages, candidates, most, frozen=1, alone=False, bred_for=None, guarantee=0):
     """Both map a rule's name to its ends. Stage 0 is frozen in front; every limit is 10."""
     size, names = len(next(iter(candidates.values()))), [0] * frozen + list(stages)
     ends = np.array(list(stages.values()), np.int16).reshape(-1, size)
-    noise = HardNoise(1, ())
+    noise = ByWeight(load_code([[1]]), (), ())
     bank = replace(
         Bank.empty(noise, len(stages), bool(frozen), guarantee, guarantee),
         sample=Sample.of(Patterns.of_lists([[0]] * size), ends),
@@ -32,7 +33,7 @@ def selected(stages, candidates, most, frozen=1, alone=False, bred_for=None, gua
     genomes, their_ends = np.array(list(candidates))[:, None], np.array(list(candidates.values()), np.int16)
     winners = Candidates(genomes, their_ends, np.full(len(genomes), bred_for or len(names)), islands=1)
     if frozen:
-        after = select_later_stages(snapshot, winners, CascadeSize(most, 10 * most, 20), only_add=False)
+        after = select_later_stages(snapshot, winners, CascadeSize(most, 10 * most, 20))
     else:
         after = select_first_stage(snapshot, winners)
     return dict(zip(after.genomes.ravel().tolist()[frozen:], after.limits.tolist()[frozen:], strict=True))

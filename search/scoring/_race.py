@@ -5,19 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..codes._code import Code
-from ..core._arrays import Array
-from ..core._jit import jit
-from ..executors._executor import Result
-from .proposers._breed import Batch
-from .selection._loss import AN_ITERATION, IF_STUCK, IF_WRONG
-from .selection._pool import Pool
-from .spaces._space import RuleSpace
+from ...codes._code import Code
+from ...core._arrays import Array
+from ...core._jit import jit
+from ...executors._executor import Result
+from ..selection._loss import AN_ITERATION, IF_STUCK, IF_WRONG
+from ..selection._pool import Pool
+from ..spaces._space import RuleSpace
+from ._breed import Proposals
 
 _FIRST_FRAMES = 8  # enough to drop a rule that does not decode at all
 _FEWEST_DECODINGS = 512  # in a step, to fill the widest vector; so a few rules meet more frames at a time
 _GROWTH = 3  # of the frames met, from one step to the next; each step costs a call of the kernel
-_DOUBT = 0.9  # standard errors by which a rule must trail the cutoff to be dropped
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,9 @@ class Race:
     space: RuleSpace
     pool: Pool
     limit: int
+    standard_errors: float = 0.9  # by which a rule must trail the cutoff to be dropped
 
-    def __call__(self, batch: Batch) -> Result:
+    def __call__(self, batch: Proposals) -> Result:
         pool, leader = self.pool, batch.leader_costs if batch.cutoff < math.inf else None
         losses, alive = np.zeros(len(batch.genomes)), np.arange(len(batch.genomes))
         costs, nothing = np.empty((len(alive), len(pool)), np.float32), np.zeros(len(pool), np.float32)
@@ -43,7 +43,7 @@ class Race:
             if leader is not None and end < len(pool):
                 behind, error = _excess(costs, alive, leader, pool.priority[:end], pool.ranks[end])
                 losses[alive] = batch.leader_loss + behind
-                alive = alive[losses[alive] - _DOUBT * error <= batch.cutoff]
+                alive = alive[losses[alive] - self.standard_errors * error <= batch.cutoff]
             else:
                 losses[alive] = _excess(costs, alive, nothing, pool.priority, pool.ranks[end])[0]
             done = end

@@ -1,4 +1,4 @@
-"""The one loop of all breeding: ask a proposer for genomes, have them scored, and tell it the losses."""
+"""Breeding under a fixed loss: ask a proposer for genomes, have them scored, and tell it the losses."""
 
 import math
 from collections import deque
@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from ...core._arrays import Array
 from ...core._errors import InputError
 from ...executors._executor import Executor, Result
+from ..proposers._elite import Elite
+from ..proposers._proposer import Proposer, keys_of
 from ..spaces._space import RuleSpace
-from ._elite import Elite
-from ._proposer import Proposer, keys_of
 
 BATCHES_IN_FLIGHT = 4  # for a proposer in the driver, so that the workers score while it proposes
 DRIVER_GENERATIONS = 14  # of its round; a generation is all batches in flight
@@ -22,7 +22,7 @@ _MOST_REPEATS = 3000  # proposals in a row that are all known: the proposer has 
 
 
 @dataclass(frozen=True)
-class Batch:
+class Proposals:
     """Genomes to score. A loss above `cutoff` need only be estimated, from a comparison with the best rule so far."""
 
     genomes: Array
@@ -32,8 +32,8 @@ class Batch:
 
 
 # Its result has "losses": an item, or for a Pareto front a row, for each genome. A new leader adds "leader_costs".
-Scorer = Callable[[Batch], Result]
-Scoring = Callable[[Iterator[Batch]], Generator[Result, None, None]]
+Scorer = Callable[[Proposals], Result]
+Scoring = Callable[[Iterator[Proposals]], Generator[Result, None, None]]
 
 
 def scoring_here(scorer: Scorer) -> Scoring:
@@ -43,9 +43,9 @@ def scoring_here(scorer: Scorer) -> Scoring:
 def scoring_on(executor: Executor, scorer: Scorer, parts: int) -> Scoring:
     """Each batch as `parts` tasks. The same number of batches is in flight on any workers, so the outcome is too."""
 
-    def scoring(batches: Iterator[Batch]) -> Generator[Result, None, None]:
+    def scoring(batches: Iterator[Proposals]) -> Generator[Result, None, None]:
         tasks = (
-            Batch(genomes, batch.cutoff, batch.leader_loss, batch.leader_costs)
+            Proposals(genomes, batch.cutoff, batch.leader_loss, batch.leader_costs)
             for batch in batches
             for genomes in np.array_split(batch.genomes, parts)
         )
@@ -58,7 +58,7 @@ def scoring_on(executor: Executor, scorer: Scorer, parts: int) -> Scoring:
     return scoring
 
 
-def _score(scorer: Scorer, batch: Batch) -> Result:
+def _score(scorer: Scorer, batch: Proposals) -> Result:
     return scorer(batch)
 
 
@@ -102,7 +102,7 @@ class Breeding:
         asked: deque[tuple[Array, list[bytes], list[bytes]]] = deque()
         wanted = evaluations + self._inherited
 
-        def batches() -> Iterator[Batch]:
+        def batches() -> Iterator[Proposals]:
             seen, repeats = set(self.losses), 0
             while len(seen) < wanted and repeats < _MOST_REPEATS:
                 # Until there is a cutoff every rule is scored in full, so those batches are small.
@@ -113,7 +113,7 @@ class Breeding:
                 seen.update(new)
                 repeats = 0 if new else repeats + len(keys)
                 asked.append((genomes, keys, new))
-                yield Batch(self.genomes(new), self.elite.cutoff, self._leader_loss, self._leader_costs)
+                yield Proposals(self.genomes(new), self.elite.cutoff, self._leader_loss, self._leader_costs)
 
         with closing(scoring(batches())) as results:
             for result in results:

@@ -9,8 +9,8 @@ from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, run_decoder
 from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.evaluators._noise import draw_channel
 from tbfsearch.search._pareto import non_dominated
-from tbfsearch.search._race import Race
-from tbfsearch.search.proposers._breed import Batch
+from tbfsearch.search.scoring._breed import Proposals
+from tbfsearch.search.scoring._race import Race
 from tbfsearch.search.selection._pool import Pool
 from tbfsearch.search.spaces._energy import energy_space
 from tbfsearch.search.spaces._table import TableSpace, table_space
@@ -36,7 +36,7 @@ def test_a_race_gives_the_loss_of_plain_decoding(space):
     pool = Pool.sample(patterns.take, costs, np.ones(len(patterns)), 200, rng)
     outcomes = [run_decoder(Cascade([space.stage(genome, 9)]), MISCORRECTING, patterns) for genome in genomes]
     expected = [(np.c_[o.status == STUCK, o.status == OTHER_CODEWORD, o.iterations] * costs).sum() for o in outcomes]
-    assert Race(MISCORRECTING, space, pool, 9)(Batch(genomes))["losses"] == pytest.approx(expected, rel=1e-5)
+    assert Race(MISCORRECTING, space, pool, 9)(Proposals(genomes))["losses"] == pytest.approx(expected, rel=1e-5)
 
 
 def test_hopeless_rules_are_dropped_after_a_few_patterns(monkeypatch):
@@ -45,7 +45,7 @@ def test_hopeless_rules_are_dropped_after_a_few_patterns(monkeypatch):
         draw_channel(155, 0.03, 1000, key=2).take, np.tile([1.0, 1, 0], (1000, 1)), np.ones(1000), 1000, rng
     )
     race, good = Race(code, SPACE, pool, 30), SPACE.seeds(rng, 40)
-    first = race(Batch(good))
+    first = race(Proposals(good))
     best, decoded, ends = first["losses"].min(), [], TableSpace.ends
 
     def counted(*arguments):
@@ -54,7 +54,7 @@ def test_hopeless_rules_are_dropped_after_a_few_patterns(monkeypatch):
 
     monkeypatch.setattr(TableSpace, "ends", counted)
     genomes = np.concatenate([good[[first["losses"].argmin()]], SPACE.random(rng, 300)])
-    losses = race(Batch(genomes, 1.5 * best, best, first["leader_costs"]))["losses"]
+    losses = race(Proposals(genomes, 1.5 * best, best, first["leader_costs"]))["losses"]
     assert losses[0] == best
     assert (losses[1:] > 1.5 * best).all()
     assert 1000 + 300 * 8 <= sum(decoded) < 1000 + 300 * 12
