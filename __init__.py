@@ -11,6 +11,8 @@ __version__ = "0.1.0"
 if _TYPE_CHECKING:
     from .codes import *  # noqa: F403
     from .decoding import *  # noqa: F403
+    from .decoding._sinter import SinterDecoder as SinterDecoder
+    from .decoding._sinter import sinter_decoders as sinter_decoders
     from .evaluators import *  # noqa: F403
     from .exports import *  # noqa: F403
     from .reports import *  # noqa: F403
@@ -22,6 +24,7 @@ _HOMES = {
     "search": "OptunaObjective Round SearchResult Space run_search run_status",
     "decoding": "Cascade Decoded Encoded EnergyRule Rule SerialRule Stage SyndromeDecoder TraceStep decode encode "
     "load_decoder",
+    "decoding._sinter": "SinterDecoder sinter_decoders",
     "exports": "export show",
     "reports": "Claim Reproduction draw_traps plot_fer report reproduce",
 }

@@ -3,6 +3,7 @@
 import argparse
 from dataclasses import asdict
 
+from ._events import add_event_options, decode_events, wants_events
 from ._options import (
     CODE_HELP,
     DECODER_HELP,
@@ -17,7 +18,7 @@ from ._output import print_json, print_table
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "decode", "decode received words, or syndromes", _run)
+    parser = add_command(commands, "decode", "decode received words, syndromes or detection events", _run)
     parser.add_argument("code", metavar="CODE", help=CODE_HELP)
     parser.add_argument("decoder", metavar="DECODER", help=DECODER_HELP)
     parser.add_argument(
@@ -32,6 +33,7 @@ def register(commands: Commands) -> None:
     add_iterations_option(parser)
     add_seed_option(parser)
     _add_soft_options(parser)
+    add_event_options(parser)
     add_matrix_options(parser)
 
 
@@ -61,6 +63,9 @@ def _run(args: argparse.Namespace) -> None:
     code = code_of(args)
     decoder = load_decoder(args.decoder, code, iterations=args.iterations)
     path = "/dev/stdin" if args.words == "-" else args.words
+    if wants_events(args, code):
+        decode_events(args, code, decoder, path)
+        return
     shape = Shape(code.n, code.m, args.syndromes)
     scaling = Scaling(args.offset, args.scale, args.positive_is_one)
     soft = wants_samples(args.syndromes, args.soft or args.dtype is not None or scaling != AS_STORED, args.sigma)

@@ -24,9 +24,7 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "fer", "measure frame and bit error rates, for hard or soft reads", _run)
     parser.add_argument("code", metavar="CODE", help=CODE_HELP)
     parser.add_argument("decoders", metavar="DECODER", nargs="+", help=DECODER_HELP)
-    add_channel_options(
-        parser, required=True, bounds_help="min-sum and BP read the levels between these sizes of y, not exact LLRs"
-    )
+    add_channel_options(parser, bounds_help="min-sum and BP read the levels between these sizes of y, not exact LLRs")
     parser.add_argument("--frames", type=count, metavar="N", help="stop after N frames (default: 1e8, or 100 errors)")
     parser.add_argument("--errors", type=count, metavar="N", help="stop after N failures, or at their precision")
     parser.add_argument(

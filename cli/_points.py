@@ -12,14 +12,16 @@ _SHARES_SHOWN = 8  # stages; the later ones are added up
 def print_frame_errors(points: Sequence[FerPoint]) -> None:
     axis = noise_axis(points)
     slopes = any(point.slope is not None for point in points)
+    rounds = any(point.rounds for point in points)
     counts = ["failures", "miscorrected", "frames", "iterations", "stopped by"]
     print_table(
-        ["decoder", axis.heading, "FER", "95% interval", *["slope"] * slopes, *counts],
+        ["decoder", axis.heading, "FER", "95% interval", *["a round"] * rounds, *["slope"] * slopes, *counts],
         (
             [
                 point.decoder,
                 axis.text(point),
                 *_rate_cells(*frame_rate(point)),
+                *[f"{point.fer_a_round:.2e}" if point.fer_a_round else ""] * rounds,
                 *["" if point.slope is None else f"{point.slope:.1f}"] * slopes,
                 point.failures,
                 point.miscorrections,

@@ -27,7 +27,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("--out", required=True, metavar="DIR", help="the run folder")
     parser.add_argument("--code", metavar="CODE", help=CODE_HELP)
     add_compute_options(parser)
-    add_channel_options(parser, required=False, bounds_help="the sizes of a sample at which the rule's levels begin")
+    add_channel_options(parser, bounds_help="the sizes of a sample at which the rule's levels begin")
     _add_decoder_options(parser)
     _add_search_options(parser)
     add_matrix_options(parser)

@@ -39,7 +39,7 @@ def code_info(
     except InputError as error:
         report(f"{code.name}: {error}, so it is not computed; it is at least {max(code.n - code.m, 0):,}\n")
         k = None
-    info = {"n": code.n, "m": code.m, "k": k, "girth": girth(graph_of(code), report)}
+    info: dict[str, Any] = {"n": code.n, "m": code.m, "k": k, "girth": girth(graph_of(code), report)}
     weights = {"column_weights": code.column_weights, "row_weights": code.row_weights}
     if isinstance(code, QuantumCode):
         info["logical_qubits"] = k = code.logical_qubits

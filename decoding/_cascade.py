@@ -1,12 +1,14 @@
 """A cascade of stages."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ..codes._code import Code
+from ..codes._code import Code, priors_of
 from ..core._arrays import Array
 from ..core._errors import InputError, check_integer
 from ..core._files import StrPath, write_file
@@ -14,7 +16,8 @@ from ..executors._digest import ADDED_LATER
 from ._decoder import Decoder, Outcome, StoredBits, check_hard_input
 from ._families import family_of
 from ._patterns import Patterns, Syndromes
-from ._reads import Frames, Levels, Samples, check_bounds, hard_bits
+from ._prior_levels import arrangement
+from ._reads import Frames, Levels, Samples, check_bounds, check_prior_bounds, hard_bits
 from ._stage import MAX_STAGES, Stage
 from .files._json import column_weights, to_json
 
@@ -25,12 +28,16 @@ class Cascade:
 
     `notes` holds the optional keys of a decoder file, such as its provenance and scores. `bounds` are for soft reads:
     a sample's level is the number of them that its size reaches. A rule has that many levels, or one.
+
+    `prior_bounds` are for circuits instead: a fault's level is the number of them that its prior LLR, less the median
+    over all faults, reaches. The faults are then visited level by level.
     """
 
     stages: Sequence[Stage]
     name: str = field(default="cascade", compare=False)
     notes: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     bounds: Sequence[float] = field(default=(), metadata=ADDED_LATER)
+    prior_bounds: Sequence[float] = field(default=(), metadata=ADDED_LATER)
 
     _equivariant: ClassVar[bool] = True  # under the automorphisms that keep `node_kinds`
     _random: ClassVar[bool] = False
@@ -38,16 +45,20 @@ class Cascade:
     def __post_init__(self) -> None:
         object.__setattr__(self, "stages", tuple(self.stages))
         object.__setattr__(self, "bounds", check_bounds("bounds", self.bounds))
+        object.__setattr__(self, "prior_bounds", check_prior_bounds("prior_bounds", self.prior_bounds))
+        if self.bounds and self.prior_bounds:
+            raise InputError("prior_bounds: they are for circuits and `bounds` for soft reads, so give only one")
         check_integer("the number of stages", len(self.stages), 1, MAX_STAGES)
         if not all(isinstance(stage, Stage) for stage in self.stages):
             raise InputError("stages: each must be a Stage, as in Cascade([Stage(rule)])")
         if len(gammas := sorted(set(column_weights(self.stages)))) > 1:
             raise InputError(f"stages: their rules are for different column weights, {gammas}")
+        key, bounds = ("prior_bounds", self.prior_bounds) if self.prior_bounds else ("bounds", self.bounds)
         for index, stage in enumerate(self.stages):
-            if (levels := stage.rule.levels) not in (1, len(self.bounds) + 1):
+            if (levels := stage.rule.levels) not in (1, len(bounds) + 1):
                 raise InputError(
-                    f"bounds: the decoder has {len(self.bounds) or 'none'}, but stage {index} tells {levels} levels "
-                    f"of a read apart, which needs {levels - 1}"
+                    f"{key}: the decoder has {len(bounds) or 'none'}, but stage {index} tells {levels} levels "
+                    f"of a {'prior' if self.prior_bounds else 'read'} apart, which needs {levels - 1}"
                 )
 
     @property
@@ -77,15 +88,24 @@ class Cascade:
         return family_of(rule).cost(rule)
 
     def _stored_bits(self, code: Code) -> StoredBits:
-        """A node keeps what was read, as each stage starts afresh from it. The stages share their storage."""
+        """A node keeps what was read, as each stage starts afresh from it. The stages share their storage.
+
+        Of a circuit, only the detectors are read, so each check keeps that bit instead.
+        """
         read_bits = 1 + len(self._bounds).bit_length()
         check_bits = max(family_of(stage.rule).check_bits(code, stage.rule) for stage in self.stages)
+        if priors_of(code) is not None:
+            read_bits, check_bits = 0, check_bits + 1
         return StoredBits(nodes=code.n * (read_bits + node_bits(self)), checks=code.m * check_bits, edges=0)
 
     def _for_channel(self, alpha: float) -> "Cascade":
         return self
 
     def _check(self, code: Code, *, all_zero: bool) -> None:
+        if self.prior_bounds:
+            if priors_of(code) is None:
+                raise InputError(f"{self.name} has prior_bounds, so it decodes circuits, and {code.name} is none")
+            code = arrangement(code, tuple(self.prior_bounds)).code
         for index, stage in enumerate(self.stages):
             family_of(stage.rule).check(code, stage.rule, self.name, index)
         if all_zero:
@@ -94,12 +114,35 @@ class Cascade:
     def _run(self, code: Code, frames: Frames, *, seed: int = 0, words: bool = False) -> Outcome:
         from ._run import run_cascade
 
-        return run_cascade(code, self.stages, as_read_by(self, frames), words)
+        if not self.prior_bounds:
+            return run_cascade(code, self.stages, as_read_by(self, frames), words)
+        arranged = arrangement(code, tuple(self.prior_bounds))
+        outcome = run_cascade(*in_visiting_order(self, code), arranged.moved(hard_bits(frames)), words)
+        return outcome if outcome.words is None else replace(outcome, words=outcome.words[:, arranged.places])
+
+
+def in_visiting_order(cascade: Cascade, code: Code) -> tuple[Code, list[Stage]]:
+    """A code and stages that decode syndromes alike, without `prior_bounds`."""
+    if not cascade.prior_bounds:
+        return code, list(cascade.stages)
+    arranged = arrangement(code, tuple(cascade.prior_bounds))
+    borders = np.searchsorted(arranged.levels, np.arange(len(cascade.prior_bounds) + 2)).tolist()
+    return arranged.code, [_with_fixed_levels(stage, tuple(pairwise(borders))) for stage in cascade.stages]
+
+
+@lru_cache(maxsize=MAX_STAGES)
+def _with_fixed_levels(stage: Stage, ranges: tuple[tuple[int, int], ...]) -> Stage:
+    return replace(stage, rule=family_of(stage.rule).with_fixed_levels(stage.rule, ranges))
 
 
 def cascade_json(cascade: Cascade) -> str:
     """The text of its decoder file."""
-    return to_json(cascade.stages, cascade.name, cascade.notes, cascade.bounds)
+    return to_json(cascade.stages, cascade.name, cascade.notes, bounds_of(cascade))
+
+
+def bounds_of(cascade: Cascade) -> dict[str, Sequence[float]]:
+    """Both kinds, by their keys in a file."""
+    return {"bounds": cascade.bounds, "prior_bounds": cascade.prior_bounds}
 
 
 def node_bits(cascade: Cascade) -> int:
@@ -125,6 +168,8 @@ def as_read_by(cascade: Cascade, frames: Frames) -> Patterns | Levels:
 
 def node_kinds(decoder: Decoder, code: Code) -> Array:
     """A number from 0 up for each variable node. An equivariant decoder is so under the automorphisms that keep it."""
+    if priors_of(code) is not None:
+        return np.arange(code.n)
     kinds = np.zeros(code.n, np.int64)
     for stage in decoder.stages if isinstance(decoder, Cascade) else ():
         own = family_of(stage.rule).node_kinds(code, stage.rule)

@@ -8,12 +8,15 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..codes._code import priors_of
 from ..codes._encoder import systematic_encoder
 from ..codes._load import CodeLike, load_code
 from ..core._arrays import Array
 from ..core._errors import InputError, InputNote, check_integer
 from ._cascade import Cascade, as_read_by
 from ._decoder import STUCK, Decoder, check_hard_input, input_bounds
+from ._event_files import as_events, unpacked
+from ._events import EventDecoder
 from ._family import reads_of
 from ._load import DecoderLike, load_cascade, load_decoder
 from ._patterns import Patterns, Syndromes
@@ -34,7 +37,8 @@ _GREATEST_MEDIAN = 2.0
 class Decoded:
     """`word` is a codeword if `converged`. It comes from stage number `stage`; `iterations` adds up over stages.
 
-    `message`, where asked for, has the word's bits at the positions in which `encode` puts a message.
+    `message`, where asked for, has the word's bits at the positions in which `encode` puts a message. For
+    detection events, `word` has the faults found, and `observables` the prediction.
     """
 
     word: str
@@ -43,6 +47,7 @@ class Decoded:
     stage: int
     trace: list[TraceStep] | None = None
     message: str | None = None
+    observables: str | None = None
 
 
 def decode(
@@ -65,7 +70,8 @@ def decode(
     With `syndromes`, those are given instead, and each result's `word` is the correction. With `soft`, `words` holds
     real samples y, negative for a 1. With `sigma`, the noise's deviation, it holds LLRs instead: y = LLR · σ² / 2.
     Either kind may be stored as `offset + scale * value`, and with `positive_is_one` its sign is the other way round.
-    With `message`, each result also has the bits that `encode` was given.
+    With `message`, each result also has the bits that `encode` was given. For a circuit, `words` holds detection
+    events, unless `syndromes`.
 
     >>> decode("tanner155", "tbfa1", "11" + "0" * 153)[0].word == "0" * 155
     True
@@ -73,12 +79,18 @@ def decode(
     code = load_code(code)
     decoder = load_cascade(decoder, code) if trace else load_decoder(decoder, code)
     decoder._check(code, all_zero=syndromes)
+    events = EventDecoder(code, decoder) if priors_of(code) is not None and not syndromes else None
+    scaling = Scaling(offset, scale, positive_is_one)
+    is_soft = wants_samples(syndromes, soft or scaling != AS_STORED, sigma)
+    if events and (message or is_soft):
+        raise InputError(f"{code.name} is a circuit: its detection events are bits, and carry no message")
     if message and syndromes:
         raise InputError("message: the correction of a syndrome carries none; leave out --message or --syndromes")
     positions = systematic_encoder(code).positions if message else None
     given: Frames
-    scaling = Scaling(offset, scale, positive_is_one)
-    if wants_samples(syndromes, soft or scaling != AS_STORED, sigma):
+    if events:
+        given = events.syndromes(as_events(words, events.model))  # type: ignore[arg-type]
+    elif is_soft:
         given = _samples(as_samples(words, Shape(code.n, code.m), scaling), sigma)  # type: ignore[arg-type]
         if note := one_sign_note(given.values) or _scale_note(decoder, given):
             warnings.warn(note, InputNote, stacklevel=2)
@@ -90,6 +102,7 @@ def decode(
         given = Patterns.of_words(as_words(words, Shape(code.n, code.m)))
     outcome = decoder._run(code, given, seed=check_integer("seed", seed, 0, 2**63 - 1), words=True)
     assert outcome.words is not None
+    flips = unpacked(events.observables(outcome.words), events.model.observable_count) if events else None
     traces = None
     if trace and isinstance(decoder, Cascade):
         traces = [trace_of(code, decoder, read) for read in reads_of(code, as_read_by(decoder, given))]
@@ -101,6 +114,7 @@ def decode(
             stage=int(outcome.stage[i]),
             trace=None if traces is None else traces[i],
             message=None if positions is None else word_text(outcome.words[i, positions]),
+            observables=None if flips is None else word_text(flips[i]),
         )
         for i in range(len(given))
     ]

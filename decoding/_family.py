@@ -1,13 +1,14 @@
 """What this layer needs to know of a family of rules. `_families.py` lists the families."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..codes._code import Code
+from ..codes._observables import flipped_observables
 from ..codes._quantum import is_harmful
 from ..core._arrays import Array
 from ._base_rule import BaseRule
@@ -18,6 +19,7 @@ from ._stage import Stage
 from ._step import Step
 
 R = TypeVar("R", bound=BaseRule)
+MOST_WORD_BYTES = 1 << 25  # of corrections that are made only for their observables
 
 
 class Form(Enum):
@@ -35,6 +37,17 @@ class Read(NamedTuple):
     word: Array
     target: Array | int = 0
     levels: Array | None = None
+
+
+class Ends(NamedTuple):
+    """For each stage and frame: its status, its iterations, and a row of bytes that was asked for, such as its word."""
+
+    status: Array
+    iterations: Array
+    found: Array
+
+
+Predict = Callable[[Syndromes], Ends]
 
 
 class Family(ABC, Generic[R]):
@@ -101,6 +114,10 @@ class Family(ABC, Generic[R]):
         """
         return None if self.reorderable else np.arange(code.n)
 
+    def with_fixed_levels(self, rule: R, ranges: Sequence[tuple[int, int]]) -> R:
+        """A rule with one level that decodes alike, if the columns [first, stop) of `ranges[level]` have that level."""
+        return rule
+
     # Decoding.
 
     @abstractmethod
@@ -122,6 +139,25 @@ class Family(ABC, Generic[R]):
     def batch_key(self, stage: Stage) -> object:
         """Equal for the stages that one call of `run_stages` can take."""
         return None
+
+    def stages_at_once(self, code: Code, frames: int) -> int:
+        """How many stages of a cascade should try so many frames side by side."""
+        from .kernel._vectors import lane_count
+
+        return max(1, lane_count() // frames)
+
+    def predictor(self, code: Code, stages: tuple[Stage, ...]) -> Predict:
+        """`run_stages` for the first stage at least. It finds the packed observables that the corrections flip."""
+
+        def predict_part(syndromes: Syndromes) -> Ends:
+            words = np.zeros((len(syndromes), code.n), np.uint8)
+            return Ends(*self.run_stages(code, stages[:1], syndromes, words), flipped_observables(code, words)[None])
+
+        def predict(syndromes: Syndromes) -> Ends:
+            parts = map(predict_part, syndromes.parts(MOST_WORD_BYTES // code.n))
+            return Ends(*(np.concatenate(arrays, axis=1) for arrays in zip(*parts, strict=True)))
+
+        return predict
 
     def run_stages(
         self, code: Code, stages: tuple[Stage, ...], frames: Patterns | Levels, words: Array | None

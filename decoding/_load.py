@@ -53,7 +53,7 @@ def _load(source: DecoderLike, code: Code | None, iterations: int | None) -> Dec
     if iterations is None or not isinstance(decoder, Cascade):
         return decoder
     stages = [replace(stage, max_iterations=iterations) for stage in decoder.stages]
-    return Cascade(stages, decoder.name, bounds=decoder.bounds)
+    return replace(decoder, stages=stages, notes={})
 
 
 def load_cascade(source: DecoderLike, code: Code | None = None, *, iterations: int | None = None) -> Cascade:

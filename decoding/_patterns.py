@@ -70,6 +70,11 @@ class Patterns:
         start = self.start[first : end + 1]
         return type(self)(start - start[0], self.positions[start[0] : start[-1]])
 
+    def parts(self, size: int) -> list[Self]:
+        """Batches of up to so many words; at least one."""
+        size = max(size, 1)
+        return [self.between(first, first + size) for first in range(0, max(len(self), 1), size)]
+
     def lists(self) -> list[list[int]]:
         return [sorted(self.positions[a:b].tolist()) for a, b in zip(self.start[:-1], self.start[1:], strict=True)]
 

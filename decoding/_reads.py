@@ -98,14 +98,23 @@ def hard_bits(frames: Frames) -> Patterns:
 
 def check_bounds(what: str, bounds: object) -> tuple[float, ...]:
     """Up to seven positive numbers, each above the last."""
+    return _rising(what, bounds, 0, "a positive number; a bound is a size of the sample, |y|")
+
+
+def check_prior_bounds(what: str, bounds: object) -> tuple[float, ...]:
+    """Up to seven numbers, each above the last."""
+    return _rising(what, bounds, -math.inf, "a number; a bound is a prior LLR, less the median")
+
+
+def _rising(what: str, bounds: object, low: float, each_is: str) -> tuple[float, ...]:
     if isinstance(bounds, str | bytes | dict) or not isinstance(bounds, Iterable):
         raise InputError(f"{what}: {bounds!r} is not a list of numbers")
     given = list(bounds)
     if len(given) >= MAX_LEVELS:
         raise InputError(f"{what}: there are {len(given)}, and {MAX_LEVELS - 1} is the most, for {MAX_LEVELS} levels")
     for bound in given:
-        if isinstance(bound, bool) or not isinstance(bound, Real) or not 0 < float(bound) < math.inf:
-            raise InputError(f"{what}: {bound!r} is not a positive number; a bound is a size of the sample, |y|")
+        if isinstance(bound, bool) or not isinstance(bound, Real) or not low < float(bound) < math.inf:
+            raise InputError(f"{what}: {bound!r} is not {each_is}")
     checked = tuple(float(bound) for bound in given)
     for lower, upper in pairwise(checked):
         if upper <= lower:

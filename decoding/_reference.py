@@ -1,6 +1,7 @@
 """The plain decoder of a cascade, which is the specification. Each rule family brings that of a stage."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..core._arrays import Array
 from ._cascade import Cascade
 from ._families import family_of
 from ._family import Read
+from ._prior_levels import arrangement
 from ._step import Step
 
 
@@ -19,8 +21,18 @@ def cascade_steps(
 
     `levels` has the level of each received bit, for a soft read.
     """
+    if not cascade.prior_bounds:
+        yield from _steps(code, cascade, Read(word, target, levels))
+        return
+    in_order, columns, places, levels = arrangement(code, tuple(cascade.prior_bounds))
+    for step in _steps(in_order, cascade, Read(word[columns], target, levels)):
+        energies = None if step.energies is None else step.energies[places]
+        yield replace(step, values=step.values[places], states=step.states[places], energies=energies)
+
+
+def _steps(code: Code, cascade: Cascade, read: Read) -> Iterator[Step]:
     for index, stage in enumerate(cascade.stages):
-        for step in family_of(stage.rule).steps(code, stage, Read(word, target, levels), index):
+        for step in family_of(stage.rule).steps(code, stage, read, index):
             yield step
             if not step.unsatisfied.any():
                 return

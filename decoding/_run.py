@@ -1,7 +1,9 @@
 """Run a cascade on the fast kernels of its rule families."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import takewhile
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,40 +11,66 @@ from ..codes._code import Code
 from ..core._arrays import Array
 from ._decoder import STUCK, Outcome
 from ._families import family_of
-from ._patterns import Patterns
+from ._family import Ends, Predict
+from ._patterns import Patterns, Syndromes
 from ._reads import Levels, hard_bits
 from ._stage import Stage
-from .kernel._vectors import lane_count
+
+_Frames = TypeVar("_Frames", bound=Patterns | Levels)
 
 
 def run_cascade(code: Code, stages: Sequence[Stage], frames: Patterns | Levels, words: bool = False) -> Outcome:
     """Each stage decodes the frames on which all before it got stuck."""
-    found = np.zeros((len(frames), code.n), np.uint8) if words else None
-    status, iterations = (row[0] for row in _run_leading(code, stages[:1], frames, found))
+
+    def run(first: int, stop: int, left: Patterns | Levels) -> Ends:
+        group = _alike(stages[first : first + 1 if words else stop])
+        rule = group[0].rule
+        found = np.zeros((len(group), len(left), code.n * words), np.uint8)
+        read = left if rule.levels > 1 else hard_bits(left)
+        return Ends(*family_of(rule).run_stages(code, group, read, found[0] if words else None), found)
+
+    (status, iterations, found), last_stage = _in_turn(code, stages, frames, run)
+    return Outcome(status, iterations, last_stage, found if words else None)
+
+
+def cascade_predictor(code: Code, stages: Sequence[Stage]) -> Callable[[Syndromes], Outcome]:
+    """`run_cascade` for many batches of syndromes. Its `words` are the packed observables that corrections flip."""
+
+    @cache
+    def prepared(first: int, stop: int) -> Predict:
+        group = _alike(stages[first:stop])
+        return family_of(group[0].rule).predictor(code, group)
+
+    def predict(syndromes: Syndromes) -> Outcome:
+        ends, last_stage = _in_turn(code, stages, syndromes, lambda first, stop, left: prepared(first, stop)(left))
+        return Outcome(ends.status, ends.iterations, last_stage, ends.found)
+
+    return predict
+
+
+def _in_turn(
+    code: Code, stages: Sequence[Stage], frames: _Frames, run: Callable[[int, int, _Frames], Ends]
+) -> tuple[Ends, Array]:
+    """How each frame ends, and in which stage. `run(first, stop, frames)` runs at least the first of those stages."""
+    status, iterations, found = (rows[0] for rows in run(0, 1, frames))
     last_stage = np.zeros(len(frames), np.int32)
     left, index = np.flatnonzero(status == STUCK) if len(stages) > 1 else np.zeros(0, int), 1
     while len(left) and index < len(stages):
         # A few frames leave most lanes idle, so several stages try them at once; the first that ends a frame counts.
-        group = stages[index : index + (1 if words else max(1, lane_count() // len(left)))]
-        group_words = np.zeros((len(left), code.n), np.uint8) if words else None
-        ends, spent = _run_leading(code, group, frames.take(left), group_words)
-        ran = np.minimum(np.cumprod(ends == STUCK, axis=0).sum(0), len(ends) - 1), np.arange(len(left))
-        status[left], last_stage[left] = ends[ran], index + ran[0]
-        iterations[left] += spent.cumsum(0)[ran]
-        if found is not None and group_words is not None:
-            found[left] = group_words
-        left, index = left[ends[ran] == STUCK], index + len(ends)
-    return Outcome(status, iterations, last_stage, found)
+        at_once = family_of(stages[index].rule).stages_at_once(code, len(left))
+        ends = run(index, index + at_once, frames.take(left))  # type: ignore[arg-type]
+        stuck = ends.status == STUCK
+        ran = np.minimum(np.cumprod(stuck, axis=0).sum(0), len(stuck) - 1), np.arange(len(left))
+        status[left], found[left], last_stage[left] = ends.status[ran], ends.found[ran], index + ran[0]
+        iterations[left] += ends.iterations.cumsum(0)[ran]
+        left, index = left[stuck[ran]], index + len(stuck)
+    return Ends(status, iterations, found), last_stage
 
 
-def _run_leading(
-    code: Code, stages: Sequence[Stage], frames: Patterns | Levels, words: Array | None
-) -> tuple[Array, Array]:
-    """The (stages, frames) status and iterations of the first stage, and of the next ones that can run beside it."""
-    first = stages[0]
-    family = family_of(first.rule)
-    alike = tuple(takewhile(lambda stage: _batch_key(stage) == _batch_key(first), stages))
-    return family.run_stages(code, alike, frames if first.rule.levels > 1 else hard_bits(frames), words)
+def _alike(stages: Sequence[Stage]) -> tuple[Stage, ...]:
+    """The first stage, and the next ones that can run beside it."""
+    key = _batch_key(stages[0])
+    return tuple(takewhile(lambda stage: _batch_key(stage) == key, stages))
 
 
 def _batch_key(stage: Stage) -> object:

@@ -1,4 +1,4 @@
-"""From the user's `alpha`, `ebn0`, `esn0`, `rber` or `channel` to the points of a curve or a search."""
+"""From the user's `alpha`, `ebn0`, `esn0`, `rber`, `channel` or `noise_scale` to the points of a curve or a search."""
 
 import math
 from collections.abc import Iterable
@@ -8,19 +8,19 @@ from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
-from ..codes._code import Code
-from ..codes._quantum import QuantumCode
+from ..codes._code import Code, is_quantum, priors_of
 from ..core._errors import NOTES, InputError, check_alpha
 from ..core._files import StrPath
 from ..decoding._reads import check_bounds
 from ._channel_table import measured_channel
-from ._channels import BinarySymmetric, Channel, Gaussian
+from ._channels import BinarySymmetric, Channel, CircuitNoise, Gaussian
 
 Numbers: TypeAlias = float | Iterable[float]
 Tables: TypeAlias = StrPath | ArrayLike | Iterable[StrPath | ArrayLike]
 
 _LEAST_DECIBELS = -20
 _MOST_DECIBELS = 25  # not far above, the raw error rate is too small for a float
+_GREATEST_SCALE = 1e6  # and its inverse the least
 
 
 def channels_of(
@@ -31,11 +31,15 @@ def channels_of(
     esn0: Numbers | None = None,
     rber: Numbers | None = None,
     channel: Tables | None = None,
+    noise_scale: Numbers | None = None,
     bounds: Iterable[float] | None = None,
 ) -> list[Channel]:
     """A channel for each point, in the order given. `bounds` are for the decoders that have none of their own."""
-    chosen = _the_one_given({"alpha": alpha, "ebn0": ebn0, "esn0": esn0, "rber": rber, "channel": channel})
-    if chosen != "alpha" and isinstance(code, QuantumCode):
+    points: dict[str, object] = {"alpha": alpha, "ebn0": ebn0, "esn0": esn0, "rber": rber, "channel": channel}
+    if noise_scale is not None or priors_of(code) is not None:
+        return _of_circuit(code, 1.0 if noise_scale is None else noise_scale, {**points, "bounds": bounds})
+    chosen = _the_one_given(points)
+    if chosen != "alpha" and is_quantum(code):
         raise InputError(f"{chosen}: {code.name} is a quantum code, whose errors have no soft reads; use --alpha")
     if bounds is not None and chosen in ("alpha", "channel"):
         source = "--alpha gives hard reads" if chosen == "alpha" else "a measured channel has its own levels"
@@ -56,6 +60,23 @@ def code_rate(code: Code) -> float:
     if code.k == 0:
         raise InputError(f"ebn0: {code.name} has no information bits, so Eb/N0 has no meaning; use --rber")
     return code.k / code.n
+
+
+def _of_circuit(code: Code, scales: Numbers, others: dict[str, object]) -> list[Channel]:
+    channels: list[Channel] = [CircuitNoise.of(code, _check_scale(each)) for each in _listed(scales)]
+    for name in (name for name, value in others.items() if value is not None):
+        raise InputError(f"{name}: {code.name} is a circuit, which brings its own noise; --noise-scale makes it vary")
+    return channels
+
+
+def _check_scale(value: object) -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not 1 / _GREATEST_SCALE <= float(value) <= _GREATEST_SCALE
+    ):
+        raise InputError(f"noise_scale: {value!r} is not a factor from {1 / _GREATEST_SCALE:g} to {_GREATEST_SCALE:g}")
+    return float(value)
 
 
 def _at_esn0(decibels: list[float], rate: float, bounds: tuple[float, ...] | None) -> list[Channel]:

@@ -13,11 +13,13 @@ import numpy as np
 from scipy.special import ndtr, ndtri, rel_entr
 
 from ..codes._code import Code
+from ..codes.circuits._model import as_model, scaled_priors
 from ..core._arrays import Array
 from ..core._errors import InputError
-from ..decoding._decoder import Decoder, check_hard_input, input_bounds
+from ..decoding._decoder import Decoder, check_hard_input, for_channel, input_bounds
 from ..decoding._reads import gaussian_shares
-from .noise._hard import UniformNoise
+from ..decoding.rivals._rivals import for_noise_scale
+from .noise._hard import ColumnNoise, UniformNoise
 from .noise._interface import Noise
 from .noise._soft import LevelNoise, ReceivedBits, SampleNoise
 
@@ -59,6 +61,49 @@ class BinarySymmetric:
 
     def capacity(self, bounds: Bounds | None = None) -> float:
         return _information(np.array([[1 - self.alpha, self.alpha]]))
+
+
+@dataclass(frozen=True)
+class CircuitNoise:
+    """The faults of a circuit, each with `scale` times the odds of its prior. `mean_prior` is that of the model."""
+
+    scale: float
+    mean_prior: float
+
+    kind: ClassVar[str] = "circuit"
+    soft: ClassVar[bool] = False
+    ebn0: ClassVar[None] = None
+    sigma: ClassVar[None] = None
+
+    @classmethod
+    def of(cls, code: Code, scale: float = 1.0) -> Self:
+        return cls(scale, _rounded(math.fsum(as_model(code, "noise_scale").priors.tolist()) / code.n))
+
+    @property
+    def alpha(self) -> float:
+        """The mean prior, scaled as each prior is."""
+        return _rounded(float(scaled_priors(np.array(self.mean_prior), self.scale)))
+
+    @property
+    def label(self) -> str:
+        return f"noise scale {self.scale:g}"
+
+    def levels(self, bounds: Bounds | None) -> int:
+        return 1
+
+    def check_input(self, decoder: Decoder) -> None:
+        check_hard_input(decoder, "a circuit's detectors give hard reads")
+
+    def on(self, code: Code, bounds: Bounds | None = None) -> Noise:
+        return ColumnNoise(code.n, scaled_priors(as_model(code, "noise_scale").priors, self.scale))
+
+    def noisier(self, factor: float) -> Self:
+        """With so many times the odds, until the mean prior is a half."""
+        highest = max(self.scale, (1 - self.mean_prior) / self.mean_prior)
+        return replace(self, scale=_rounded(min(self.scale * factor, highest)))
+
+    def capacity(self, bounds: Bounds | None = None) -> float:
+        return BinarySymmetric(self.alpha).capacity()
 
 
 class SoftChannel(ABC):
@@ -202,12 +247,19 @@ class Measured(SoftChannel):
         return self.of_counts(np.stack([scaled[len(wrong) :], scaled[: len(wrong)][::-1]], axis=1), self.name)
 
 
-Channel = BinarySymmetric | Gaussian | Measured
+Channel = BinarySymmetric | CircuitNoise | Gaussian | Measured
 
 
 def as_channel(point: Channel | float) -> Channel:
     """A number is a crossover probability."""
     return point if isinstance(point, Channel) else BinarySymmetric(point)
+
+
+def told_of(channel: Channel, decoder: Decoder) -> Decoder:
+    """The decoder to use on this channel: itself, unless it needs to know the noise."""
+    if isinstance(channel, CircuitNoise):
+        return for_noise_scale(decoder, channel.scale)
+    return for_channel(decoder, channel.alpha)
 
 
 def best_bounds(channel: Channel, levels: int) -> Bounds:
@@ -218,7 +270,7 @@ def best_bounds(channel: Channel, levels: int) -> Bounds:
     """
     if levels == 1:
         return ()
-    if isinstance(channel, BinarySymmetric):
+    if isinstance(channel, BinarySymmetric | CircuitNoise):
         raise InputError(f"levels: {levels} need a soft channel (--ebn0, --rber or --channel), not --alpha")
     if isinstance(channel, Measured):
         if levels != len(channel.table):

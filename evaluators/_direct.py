@@ -12,10 +12,10 @@ import numpy as np
 
 from ..codes._code import Code
 from ..core._arrays import Array
-from ..decoding._decoder import Decoder, for_channel, input_bounds
+from ..decoding._decoder import Decoder, input_bounds
 from ..executors._executor import Executor, Result
 from ._bit_errors import BIT_TALLY_WIDTH, BitErrorCounter, Strata, bit_error_rate
-from ._channels import BinarySymmetric, Channel, as_channel
+from ._channels import BinarySymmetric, Channel, as_channel, told_of
 from ._noise import draw_channel, draw_labels, stream
 from ._point import FerPoint, clopper_pearson, setting_of
 from ._tally import (
@@ -51,7 +51,7 @@ def direct_fer(
     """Decode `frames` frames, or stop after the task that brings the failures to `errors`."""
     channel = as_channel(point)
     channel.check_input(decoder)
-    tuned = for_channel(decoder, channel.alpha)
+    tuned = told_of(channel, decoder)
     if isinstance(channel, BinarySymmetric):
         results = _hard_results(executor, code, tuned, channel.alpha, frames, seed)
     else:

@@ -13,7 +13,7 @@ from ..decoding._load import DecoderLike, load_decoder
 from ..executors._digest import digest
 from ..executors._open import open_run
 from ._channel_choice import Numbers, Tables, channels_of
-from ._channels import Channel, Gaussian, Measured
+from ._channels import BinarySymmetric, Channel, CircuitNoise, Gaussian, Measured
 from ._direct import direct_fer
 from ._point import FerPoint
 from ._stratified import stratified_fer
@@ -32,6 +32,7 @@ def fer(
     esn0: Numbers | None = None,
     rber: Numbers | None = None,
     channel: Tables | None = None,
+    noise_scale: Numbers | None = None,
     bounds: Iterable[float] | None = None,
     frames: int | None = None,
     errors: int | None = None,
@@ -46,7 +47,8 @@ def fer(
 
     One argument gives the levels: `alpha` for the binary symmetric channel; `ebn0` or `esn0` in dB, or the raw bit
     error rate `rber`, for the Gaussian one; or `channel`, for measured ones, each a file or rows of (right, wrong)
-    bits. On the Gaussian channel, min-sum and BP read exact samples, or their levels if there are `bounds`.
+    bits. On the Gaussian channel, min-sum and BP read exact samples, or their levels if there are `bounds`. A circuit
+    brings its own noise, whose odds `noise_scale` multiplies.
 
     A point ends after `frames` frames or `errors` failures, whichever comes first; with neither, after 10⁸ or 100. For
     the stratified method, `errors` asks for the precision that so many failures would give the direct one. With a
@@ -59,17 +61,19 @@ def fer(
     """
     code = load_code(code)
     loaded = [load_decoder(each, code) for each in (decoders if isinstance(decoders, list | tuple) else [decoders])]
-    channels = channels_of(code, alpha=alpha, ebn0=ebn0, esn0=esn0, rber=rber, channel=channel, bounds=bounds)
+    channels = channels_of(
+        code, alpha=alpha, ebn0=ebn0, esn0=esn0, rber=rber, channel=channel, noise_scale=noise_scale, bounds=bounds
+    )
     if not loaded or not channels:
         raise InputError("at least one decoder and one alpha, ebn0, rber or channel are needed")
     for decoder in loaded:
         check_decoder(decoder, code, all_zero=True)
         for each in channels:
             each.check_input(decoder)
-    if check_choice("method", method, METHODS) == "stratified" and channels[0].soft:
+    if check_choice("method", method, METHODS) == "stratified" and not isinstance(channels[0], BinarySymmetric):
         raise InputError(
             "method: stratified draws frames by their number of errors, which needs the binary symmetric channel "
-            "(--alpha); soft reads are sampled by the direct method"
+            "(--alpha); soft reads and circuits are sampled by the direct method"
         )
     seed = check_integer("seed", seed, 0)
     if frames is None:
@@ -91,6 +95,8 @@ def _identity(channels: Sequence[Channel]) -> dict[str, Any]:
     first = channels[0]
     if isinstance(first, Measured):
         return {"channel": [each.table for each in channels if isinstance(each, Measured)]}
+    if isinstance(first, CircuitNoise):
+        return {"noise_scale": [each.scale for each in channels if isinstance(each, CircuitNoise)]}
     if not isinstance(first, Gaussian):
         return {"alpha": [each.alpha for each in channels]}
     if first.ebn0 is None:

@@ -31,16 +31,20 @@ class NoiseAxis(NamedTuple):
 CROSSOVER = NoiseAxis("alpha", "α", "crossover probability α", "log", "α = {}")
 RAW_RATE = NoiseAxis("alpha", "raw BER", "raw bit error rate", "log", "raw error rate {}")
 DECIBELS = NoiseAxis("ebn0", "Eb/N0", "Eb/N0 (dB)", "linear", "Eb/N0 = {} dB")
+NOISE_SCALE = NoiseAxis("noise_scale", "noise scale", "noise scale", "log", "noise scale {}")
+_AXES = {"bsc": CROSSOVER, "circuit": NOISE_SCALE}
 
 
 def noise_axis(points: Iterable[FerPoint]) -> NoiseAxis:
     """The one by which the points were chosen. Every point has a raw error rate, so that serves a mixture."""
-    axes = {CROSSOVER if p.channel == "bsc" else RAW_RATE if p.ebn0 is None else DECIBELS for p in points}
+    axes = {_AXES.get(p.channel, RAW_RATE if p.ebn0 is None else DECIBELS) for p in points}
     return axes.pop() if len(axes) == 1 else RAW_RATE
 
 
 def reads_text(point: FerPoint) -> str:
     """What the decoder was given."""
+    if point.channel == "circuit":
+        return "detectors"
     return {None: "exact LLRs", 1: "hard bits"}.get(point.levels, f"{point.levels} levels")
 
 

@@ -1,5 +1,6 @@
 """A measured frame error rate, and its interval."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,9 +9,10 @@ from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
 from ..codes._code import Code
+from ..codes.circuits._model import rounds_of
 from ..core._arrays import Array
 from ..decoding._decoder import Decoder, input_bounds, stored_bits
-from ._channels import Channel
+from ._channels import Channel, CircuitNoise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +26,9 @@ class FerPoint:
     chosen by it. `levels` is what the decoder read: 1 for hard bits, None for exact samples. `ber` is the share of the
     n bits that are wrong after decoding, between `ber_low` and `ber_high`. `stored_bits` has the bits that the decoder
     keeps for a frame in its "nodes", "checks" and "edges". They are None in stored results that lack them.
+
+    For a circuit, `channel` is "circuit", a frame is a shot, and `alpha` the mean prior at this `noise_scale`. If its
+    `rounds` are known, `fer_a_round` is the rate at which so many independent rounds would give `fer`.
     """
 
     decoder: str
@@ -47,6 +52,14 @@ class FerPoint:
     ber_low: float | None = None
     ber_high: float | None = None
     stored_bits: dict[str, int] | None = None
+    noise_scale: float | None = None
+    rounds: int | None = None
+    fer_a_round: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.rounds:
+            rate = -math.expm1(math.log1p(-self.fer) / self.rounds) if self.fer < 1 else 1.0
+            object.__setattr__(self, "fer_a_round", rate + 0.0)
 
 
 class Rate(NamedTuple):
@@ -77,6 +90,8 @@ def setting_of(code: Code, decoder: Decoder, channel: Channel) -> dict[str, Any]
         "sigma": channel.sigma,
         "levels": channel.levels(input_bounds(decoder)),
         "stored_bits": stored_bits(decoder, code)._asdict(),
+        "noise_scale": channel.scale if isinstance(channel, CircuitNoise) else None,
+        "rounds": rounds_of(code),
     }
 
 

@@ -1,34 +1,59 @@
 """A cascade as one C99 file."""
 
 from collections import Counter
+from typing import NamedTuple
 
-from ..codes._code import Code, graph_of
-from ..decoding._cascade import Cascade
+from ..codes._code import Code, graph_of, priors_of
+from ..codes.circuits._model import ErrorModel, as_model
+from ..core._errors import InputError
+from ..decoding._cascade import Cascade, in_visiting_order
 from ..decoding._decoder import check_hard_input, input_bounds
 from ..executors._digest import digest
 from ._families import exports_in, settings
 from ._source import columns_of, fill, in_comment, listed
 
-_READS_WORDS = {"given": "word", "found": "word", "length": "TBF_N", "decode": "tbf_decode"}
-_READS_SYNDROMES = {"given": "syndrome", "found": "correction", "length": "TBF_M", "decode": "tbf_decode_syndrome"}
+
+class _Program(NamedTuple):
+    given: str
+    length: str
+    found: str
+    found_length: str
+    decode: str
+
+
+_READS_WORDS = _Program("word", "TBF_N", "word", "TBF_N", "tbf_decode")
+_READS_SYNDROMES = _Program("syndrome", "TBF_M", "correction", "TBF_N", "tbf_decode_syndrome")
+_READS_EVENTS = _Program("shot", "TBF_DETECTORS", "observables", "TBF_OBSERVABLES", "tbf_decode_shot")
 _SOFT_WORK_BYTES = 2  # for each variable node: its received bit and its level
 
 
 def to_c(cascade: Cascade, code: Code | None, syndromes: bool = False) -> str:
     """A decoder that takes the matrix at run time and, with `code`, wrappers and a program for that code.
 
-    The program reads words, or `syndromes`. A soft decoder has functions and a program for real samples instead.
+    The program reads words, or `syndromes`. A soft decoder has functions and a program for real samples instead. For
+    a circuit, they go from detection events to observables.
     """
-    if syndromes:
+    is_circuit = code is not None and priors_of(code) is not None
+    if code is not None and is_circuit:
+        code, stages_in_order = in_visiting_order(cascade, code)
+        cascade = Cascade(stages_in_order, cascade.name, bounds=cascade.bounds)
+    elif cascade.prior_bounds:
+        raise InputError(f"{cascade.name} takes its levels from a circuit's priors, so its C needs --code")
+    if syndromes or is_circuit:
         check_hard_input(cascade, "syndromes have no levels")
     bounds = input_bounds(cascade) or ()
     reads = "soft" if bounds else "hard"
     declarations = [fill(f"{reads}.h", levels=len(bounds) + 1)]
     endings = [fill(f"{reads}.c", bounds=", ".join(map(repr, bounds)))]
     if code is not None:
-        program = _READS_SYNDROMES if syndromes else _READS_WORDS
-        declarations += [fill("code.h", name=in_comment(code.name), n=code.n, m=code.m), fill(f"{reads}_code.h")]
-        endings += [_matrix(code), fill(f"{reads}_code.c", **program)]
+        wrappers = "circuit" if is_circuit else reads
+        values = _circuit_values(as_model(code, "--code")) if is_circuit else {}
+        declarations.append(fill("code.h", name=in_comment(code.name), n=code.n, m=code.m))
+        declarations.append(fill(f"{wrappers}_code.h", **values))
+        endings += [_matrix(code), fill(f"{wrappers}_code.c", **values)]
+        if not bounds:
+            program = _READS_EVENTS if is_circuit else _READS_SYNDROMES if syndromes else _READS_WORDS
+            endings.append(fill("bits_main.c", **program._asdict()))
 
     families = exports_in(cascade)
     shared = dict.fromkeys(template for family in families.values() for template in family.c_templates)
@@ -65,7 +90,20 @@ def _stages(cascade: Cascade) -> str:
     return "\n".join(lines)
 
 
+def _circuit_values(model: ErrorModel) -> dict[str, object]:
+    rows, certain_events = model.detectors.tolist(), set(model.certain.detectors)
+    arrays = {
+        "rows": rows,
+        "certain_events": [int(detector in certain_events) for detector in rows],
+        "observed_starts": model.observables.start.tolist(),
+        "observed": model.observables.qubits.tolist(),
+        "certain_observables": [int(index in model.certain.observables) for index in range(model.observable_count)],
+    }
+    sizes = {"detectors": model.detector_count, "observables": model.observable_count}
+    return {**sizes, **{key: listed(values, indent=4) for key, values in arrays.items()}}
+
+
 def _matrix(code: Code) -> str:
     starts = listed(graph_of(code).column_start.tolist(), indent=4)
-    checks = "\n".join(f"    {', '.join(map(str, column))}," for column in columns_of(code))
+    checks = "\n".join(f"    {', '.join(map(str, column))}," for column in columns_of(code) if column)
     return fill("code.c", starts=starts, checks=checks)

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from ..codes._code import Code
+from ..codes._code import Code, priors_of
 from ..codes._load import CodeLike, load_code
 from ..core._errors import InputError, check_choice, check_integer
 from ..core._files import StrPath, write_file
@@ -43,7 +43,8 @@ def export(
 
     `out` is a file, or a folder to hold `tbf_decoder.*`. With `code`, the C has the matrix compiled in, and the Verilog
     is a whole decoder, with a test bench and `vectors` test words drawn from `seed` beside it. With `syndromes`, that
-    decoder and the C's program take a syndrome and give its correction.
+    decoder and the C's program take a syndrome and give its correction. For a circuit, the C goes from detection events
+    to observables.
     """
     return export_with_figures(decoder, format, out, code, vectors, seed, syndromes).paths
 
@@ -59,8 +60,13 @@ def export_with_figures(
     cascade = load_cascade(decoder, graph)
     if syndromes and (graph is None or format not in ("c", "verilog")):
         raise InputError("--syndromes: applies only to the formats c and verilog, with --code")
+    is_circuit = graph is not None and priors_of(graph) is not None
+    if format == "verilog" and (is_circuit or cascade.prior_bounds):
+        raise InputError("format: there is no Verilog for circuits and their decoders; the format c has them")
+    if syndromes and is_circuit:
+        raise InputError("--syndromes: a circuit's decoder takes detection events, so leave this out")
     if graph is not None:
-        check_decoder(cascade, graph, all_zero=syndromes)
+        check_decoder(cascade, graph, all_zero=syndromes or is_circuit)
 
     figures = None
     if format == "c":

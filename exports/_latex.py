@@ -18,7 +18,8 @@ _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "λ": "lamb
 def to_latex(cascade: Cascade) -> str:
     """A fragment for `\\input`. Its tables do not float, so that a cascade of any length can be set."""
     lines = [f"% {family.latex_comment}" for family in exports_in(cascade).values()]
-    bounds = [f"bounds of the levels: ${', '.join(map(str, cascade.bounds))}$"]
+    levels = "priors' levels" if cascade.prior_bounds else "levels"
+    bounds = [f"bounds of the {levels}: ${', '.join(map(str, cascade.prior_bounds or cascade.bounds))}$"]
     for index, stage in enumerate(cascade.stages):
         notes = [settings(stage), *(bounds if stage.rule.levels > 1 else [])]
         for table in export_of(stage).latex_tables(stage.rule):

@@ -1,14 +1,17 @@
 """Rules as text, and how they differ from another decoder's."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..core._errors import InputError
-from ..decoding._cascade import Cascade
+from ..decoding._cascade import Cascade, bounds_of
 from ..decoding._families import family_of
 from ..decoding._load import PUBLISHED, DecoderLike, load_cascade, published_cascade
 from ..decoding._stage import Stage
 from ..decoding.files._json import column_weights, to_document
 from ._families import export_of, exports_in, settings
+
+_LEVELS_OF = {"bounds": "a soft read", "prior_bounds": "a fault's prior LLR, less the median"}
 
 
 def show(decoder: DecoderLike, *, against: DecoderLike | None = None) -> str:
@@ -23,9 +26,11 @@ def show(decoder: DecoderLike, *, against: DecoderLike | None = None) -> str:
         f"at most {_several(cascade.max_iterations, 'iteration')}",
         *(line for family in exports_in(cascade).values() for line in family.legend),
     ]
-    if cascade.bounds or (other and other.bounds):
-        theirs = f" [{_bounds(other)}]" if other and other.bounds != cascade.bounds else ""
-        lines.append(f"Bounds between the levels of a soft read: {_bounds(cascade)}{theirs}")
+    for key, own in bounds_of(cascade).items():
+        theirs = bounds_of(other or cascade)[key]
+        if own or theirs:
+            marked = f" [{_bounds(theirs)}]" if theirs != own else ""
+            lines.append(f"Bounds between the levels of {_LEVELS_OF[key]}: {_bounds(own)}{marked}")
     if other:
         verdict = "the same decoder" if cascade == other else "its cells are in brackets where they differ"
         lines.append(f"Against {_name(other)} ({_several(len(other.stages), 'stage')}): {verdict}.")
@@ -46,7 +51,7 @@ def show(decoder: DecoderLike, *, against: DecoderLike | None = None) -> str:
 def show_document(decoder: DecoderLike, against: DecoderLike | None) -> dict[str, Any]:
     """What `show` says, for `--json`: a decoder file without its notes, and the differences."""
     cascade, other = _load(decoder, against)
-    document = to_document(cascade.stages, cascade.name, {}, cascade.bounds)
+    document = to_document(cascade.stages, cascade.name, {}, bounds_of(cascade))
     document["symmetric"] = all(stage.rule.symmetric for stage in cascade.stages)
     if other:
         differences = [
@@ -60,8 +65,9 @@ def show_document(decoder: DecoderLike, against: DecoderLike | None) -> dict[str
             "equal": cascade == other,
             "differences": differences,
         }
-        if other.bounds != cascade.bounds:
-            document["against"]["bounds"] = list(other.bounds)
+        for key, theirs in bounds_of(other).items():
+            if theirs != bounds_of(cascade)[key]:
+                document["against"][key] = list(theirs)
     return document
 
 
@@ -121,8 +127,8 @@ def _rule_lines(stage: Stage, other: Stage) -> list[str]:
     return export_of(stage).lines(stage.rule, other.rule if other.rule.kind == stage.rule.kind else stage.rule)
 
 
-def _bounds(cascade: Cascade) -> str:
-    return ", ".join(f"{bound:g}" for bound in cascade.bounds) or "none"
+def _bounds(bounds: Sequence[float]) -> str:
+    return ", ".join(f"{bound:g}" for bound in bounds) or "none"
 
 
 def _name(cascade: Cascade) -> str:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..codes._code import Code
-from ..codes._quantum import QuantumCode
+from ..codes._code import Code, is_quantum, priors_of
+from ..codes._quantum import logicals_of
 from ..core._errors import InputError
 from ..core._files import StrPath, write_file
 from ..evaluators._labels import NoiseAxis, noise_axis, reads_text
@@ -54,8 +54,10 @@ def plot_format(path: StrPath) -> str:
 
 def code_title(code: Code, points: Sequence[FerPoint] = ()) -> str:
     """With the channel of the points, which is the binary symmetric one if none is given."""
-    if isinstance(code, QuantumCode):
-        return f"{label(code.name, 40)} [[{code.n}, {code.logical_qubits}]], code capacity noise"
+    if priors_of(code) is not None:
+        return f"{label(code.name, 40)} ({code.n:,} faults), circuit noise"
+    if is_quantum(code):
+        return f"{label(code.name, 40)} [[{code.n}, {len(logicals_of(code).start) - 1}]], code capacity noise"
     channels = dict.fromkeys(_CHANNEL_NAMES[point.channel] for point in points) or [_CHANNEL_NAMES["bsc"]]
     return f"{label(code.name, 40)} (n = {code.n:,}), {' and '.join(channels)} channel"
 

@@ -1,7 +1,7 @@
 """A detector error model: a row for each detector and a column for each fault, with its prior and its observables."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ Priors = Mapping[Fault, float]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ErrorModel(Code):
-    """The columns are sorted by their detectors, and no prior is above a half.
+    """The columns are read in the order of their detectors, and no prior is above a half.
 
     Row i is Stim's detector `detectors[i]`, of `detector_count`; the others tell nothing of the observables. A shot is
     what the faults flip, plus `certain`: a fault likelier than not is taken as certain, and its column as its absence.
@@ -121,6 +121,25 @@ def model_of(
         certain=certain,
         rounds=rounds,
     )
+
+
+def with_columns(model: ErrorModel, columns: Array) -> ErrorModel:
+    """The model with its columns in this order."""
+    graph, places = graph_of(model), np.argsort(columns)
+    matrix = graph_of(from_edges(model.m, model.n, graph.checks, places[graph.variables]))
+    observables = model.observables._replace(qubits=places[model.observables.qubits].astype(np.uint32))
+    return replace(
+        model,
+        _column_start=matrix.column_start,
+        _checks=matrix.checks,
+        priors=model.priors[columns],
+        observables=observables,
+    )
+
+
+def scaled_priors(priors: Array, scale: float) -> Array:
+    """With so many times the odds."""
+    return priors if scale == 1 else np.asarray(scale * priors / (1 + (scale - 1) * priors))
 
 
 def faults_of(model: ErrorModel) -> list[Fault]:

@@ -1,7 +1,7 @@
 """A cascade as one CSV table, made to be edited in a spreadsheet (see docs/decoder-files.md)."""
 
 from ...core._errors import NOTES
-from .._cascade import Cascade
+from .._cascade import Cascade, bounds_of
 from . import _keyed_csv, _table_csv
 from ._cells import csv_text, find_header, protect, read_rows
 from ._json import file_format
@@ -13,7 +13,7 @@ _LAYOUTS = (_table_csv, _keyed_csv)  # format 1 has columns of its own
 
 
 def to_csv(cascade: Cascade) -> str:
-    version = file_format(cascade.stages, cascade.bounds)
+    version = file_format(cascade.stages, bounds_of(cascade))
     layout = next(layout for layout in _LAYOUTS if version in layout.COLUMNS.formats)
     return csv_text(layout.rows_of(cascade))
 

@@ -10,12 +10,14 @@ from ...core._errors import NOTES, InputError, check_choice
 from .._classes import MATCHING_KEYS
 from .._families import DEFAULT_KIND, FAMILIES, family_of
 from .._family import Family
-from .._reads import check_bounds
+from .._reads import check_bounds, check_prior_bounds
 from .._stage import STAGE_OPTIONS, Stage
 
-FORMATS = (1, 2, 3)
+FORMATS = (1, 2, 3, 4)
 KINDS_FORMAT = 2  # the first in which a stage names its kind; before it, "kind" is a key of the user's own
-BOUNDS_FORMAT = 3  # likewise for "bounds"
+BOUNDS_FORMATS = {"bounds": 3, "prior_bounds": 4}  # likewise for each kind of bounds
+BOUNDS_CHECKS = {"bounds": check_bounds, "prior_bounds": check_prior_bounds}
+Bounds = Mapping[str, Sequence[float]]  # by their keys
 _SHORT_KEY = 6  # letters; a part of an option that is no longer may be a word of its own
 _LIKENESS = 0.9  # of a key with one slip to its option
 _SHORT_LIKENESS = 0.88  # takes "blok" for "block", but not "flag" for "lag"
@@ -28,7 +30,8 @@ class Contents(NamedTuple):
     stages: list[Stage]
     name: str
     notes: dict[str, Any]
-    bounds: tuple[float, ...]
+    bounds: tuple[float, ...] = ()
+    prior_bounds: tuple[float, ...] = ()
 
 
 def column_weights(stages: Sequence[Stage]) -> list[int]:
@@ -37,19 +40,19 @@ def column_weights(stages: Sequence[Stage]) -> list[int]:
     return [weight for weight in weights if weight is not None]
 
 
-def file_format(stages: Sequence[Stage], bounds: Sequence[float]) -> int:
+def file_format(stages: Sequence[Stage], bounds: Bounds) -> int:
     """The oldest format that holds this decoder, because users' scripts read it."""
-    return max(BOUNDS_FORMAT if bounds else FORMATS[0], *(family_of(stage.rule).format for stage in stages))
+    of_bounds = (BOUNDS_FORMATS[key] for key in bounds if bounds[key])
+    return max(FORMATS[0], *of_bounds, *(family_of(stage.rule).format for stage in stages))
 
 
-def to_document(
-    stages: Sequence[Stage], name: str, notes: Mapping[str, Any], bounds: Sequence[float] = ()
-) -> dict[str, Any]:
+def to_document(stages: Sequence[Stage], name: str, notes: Mapping[str, Any], bounds: Bounds) -> dict[str, Any]:
     own: dict[str, Any] = {"format": file_format(stages, bounds), "name": name}
     if gammas := column_weights(stages):
         own["gamma"] = gammas[0]
-    if bounds or ("bounds" in notes and own["format"] >= BOUNDS_FORMAT):
-        own["bounds"] = list(bounds)
+    for key, values in bounds.items():
+        if values or (key in notes and own["format"] >= BOUNDS_FORMATS[key]):
+            own[key] = list(values)
     return {**own, **notes, **own, "stages": [entry_of(stage) for stage in stages]}
 
 
@@ -69,15 +72,18 @@ def from_document(document: object, default_name: str) -> Contents:
         except InputError as error:
             raise InputError(f"stage {index}: {error}") from None
     notes = {key: value for key, value in document.items() if key not in ("format", "name", "gamma", "stages")}
-    bounds: tuple[float, ...] = ()
-    if document["format"] >= BOUNDS_FORMAT:
-        bounds = check_bounds("bounds", notes.pop("bounds", ()))
+    bounds = {key: BOUNDS_CHECKS[key](key, notes.pop(key, ())) for key in _bounds_keys(document["format"])}
+    if bounds:
         _check_stage_keys_are_in_stages(notes, stages)
     name = default_name if document.get("name") is None else str(document["name"])
     gammas = column_weights(stages)
     if gammas and document.get("gamma", gamma := gammas[0]) != gamma:
         raise InputError(f"gamma: {document['gamma']!r}, but the tables are for column weight {gamma}")
-    return Contents(stages, name.encode(errors="replace").decode(), notes, bounds)
+    return Contents(stages, name.encode(errors="replace").decode(), notes, **bounds)
+
+
+def _bounds_keys(version: int) -> list[str]:
+    return [key for key, first in BOUNDS_FORMATS.items() if version >= first]
 
 
 def _check_stage_keys_are_in_stages(notes: Mapping[str, Any], stages: Sequence[Stage]) -> None:
@@ -140,7 +146,7 @@ def _misspells(key: str, option: str) -> bool:
     return (len(given) > _SHORT_KEY and given in meant) or likeness >= _LIKENESS
 
 
-def to_json(stages: Sequence[Stage], name: str, notes: Mapping[str, Any], bounds: Sequence[float] = ()) -> str:
+def to_json(stages: Sequence[Stage], name: str, notes: Mapping[str, Any], bounds: Bounds) -> str:
     """The file's text, with a line for each key and each stage."""
     document = to_document(stages, name, notes, bounds)
     lines = ",\n".join("  " + json.dumps(stage, separators=(",", ":")) for stage in document.pop("stages"))
@@ -170,8 +176,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """A JSON object in which no key that decides how we decode has two values."""
     found: dict[str, Any] = {}
     deciding = {"stages", *STAGE_OPTIONS, *FAMILIES[DEFAULT_KIND].keys}
-    if any(key == "format" and value in FORMATS[BOUNDS_FORMAT - 1 :] for key, value in pairs):
-        deciding.add("bounds")
+    for version in (value for key, value in pairs if key == "format" and value in FORMATS):
+        deciding.update(_bounds_keys(version))
     for kind, family in FAMILIES.items():
         is_stage = kind != DEFAULT_KIND and ("kind", kind) in pairs
         is_class = family.class_keys.keys() - MATCHING_KEYS <= {key for key, _ in pairs}

@@ -1,4 +1,4 @@
-"""Formats 2 and 3 as CSV: a row for each number, or list of numbers, of the JSON form, under its key."""
+"""Formats 2 to 4 as CSV: a row for each number, or list of numbers, of the JSON form, under its key."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,13 +6,12 @@ from itertools import count, takewhile
 from typing import Any
 
 from ...core._errors import InputError, check_choice, suggest
-from .._cascade import Cascade
+from .._cascade import Cascade, bounds_of
 from .._families import DEFAULT_CSV_KIND, DEFAULT_KIND, FAMILIES, family_of
 from .._family import Form
-from .._reads import check_bounds
 from .._stage import STAGE_OPTIONS, Stage
 from ._cells import Columns, Row, as_number, as_real, by_stage, protect, unprotect
-from ._json import BOUNDS_FORMAT, FORMATS, entry_of, file_format, stage_of
+from ._json import BOUNDS_CHECKS, BOUNDS_FORMATS, FORMATS, entry_of, file_format, stage_of
 
 _LONGEST_LIST = 16  # in any rule
 _FEWEST_VALUES = 4  # columns that are written
@@ -23,11 +22,10 @@ Value = list[object]
 
 def rows_of(cascade: Cascade) -> Iterator[Sequence[object]]:
     rows: list[Value] = [["", "name", protect(cascade.name)]]
-    if cascade.bounds:
-        rows.append(["", "bounds", *cascade.bounds])
+    rows += [["", key, *bounds] for key, bounds in bounds_of(cascade).items() if bounds]
     rows += [[index, key, *values] for index, stage in enumerate(cascade.stages) for key, values in _keys(stage)]
     width = max(2 + _FEWEST_VALUES, *map(len, rows))
-    version = file_format(cascade.stages, cascade.bounds)
+    version = file_format(cascade.stages, bounds_of(cascade))
     yield "format", "stage", "key", *_VALUES[: width - 2]
     yield from ([version, *row, *[""] * (width - len(row))] for row in rows)
 
@@ -51,11 +49,13 @@ def _flattened(key: str, value: object) -> Iterator[tuple[str, Value]]:
 
 
 def cascade_of(rows: list[Row], default_name: str) -> Cascade:
-    name_row, bounds_row = _only_row(rows, "name"), _only_row(rows, "bounds")
-    stage_rows = by_stage(row for row in rows if row is not name_row and row is not bounds_row)
+    name_row = _only_row(rows, "name")
+    bounds_rows = {key: row for key in BOUNDS_FORMATS if (row := _only_row(rows, key))}
+    stage_rows = by_stage(row for row in rows if row.cells["key"].lower() not in ("name", *BOUNDS_FORMATS))
     stages = [_stage(own, index) for index, own in enumerate(stage_rows)]
     name = unprotect(name_row.cells[_VALUES[0]]) if name_row and name_row.cells[_VALUES[0]] else default_name
-    return Cascade(stages, name, bounds=_bounds(bounds_row) if bounds_row else ())
+    bounds = {key: _bounds(key, row) for key, row in bounds_rows.items()}
+    return Cascade(stages, name, bounds=bounds.get("bounds", ()), prior_bounds=bounds.get("prior_bounds", ()))
 
 
 def _only_row(rows: list[Row], key: str) -> Row | None:
@@ -71,11 +71,11 @@ def _version(rows: list[Row]) -> int:
     return max(row.number("format", FORMATS[0], FORMATS[-1]) for row in rows)
 
 
-def _bounds(row: Row) -> tuple[float, ...]:
+def _bounds(key: str, row: Row) -> tuple[float, ...]:
     try:
-        if _version([row]) < BOUNDS_FORMAT:
-            raise InputError(f"bounds: they need format {BOUNDS_FORMAT}")
-        return check_bounds("bounds", [as_real(cell) for cell in _cells("bounds", row)])
+        if _version([row]) < BOUNDS_FORMATS[key]:
+            raise InputError(f"{key}: they need format {BOUNDS_FORMATS[key]}")
+        return BOUNDS_CHECKS[key](key, [as_real(cell) for cell in _cells(key, row)])
     except InputError as error:
         raise InputError(f"line {row.line}: {error}") from None
 

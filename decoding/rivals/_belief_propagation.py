@@ -35,10 +35,12 @@ class _Settings(NamedTuple):
     before: Array
 
 
-def run_belief_propagation(code: Code, frames: Frames, alpha: float, layered: bool, limit: int, batch: Batch) -> None:
+def run_belief_propagation(
+    code: Code, frames: Frames, llrs: Array | None, alpha: float, layered: bool, limit: int, batch: Batch
+) -> None:
     doubts, before = np.zeros((2, code.row_weights[-1] * BYTES // 4), np.float32)
     schedule = _sweep_layers if layered else _flood
-    schedule(_Settings(layered, doubts, before), edges_of(code), bp_priors(frames, code.n, alpha), limit, batch)
+    schedule(_Settings(layered, doubts, before), edges_of(code), bp_priors(frames, code.n, llrs, alpha), limit, batch)
 
 
 @jit

@@ -35,22 +35,33 @@ class _Settings(NamedTuple):
     layered: bool
 
 
-def run_min_sum(code: Code, frames: Frames, offset: Fraction, factor: float, limit: int, batch: Batch) -> None:
-    """Flooding, on int32. With hard reads and no factor, the unit is the offset's denominator, which is exact."""
-    unit = offset.denominator if factor == 1 and isinstance(frames, Patterns) else _FINE_UNIT
+def run_min_sum(
+    code: Code, frames: Frames, llrs: Array | None, offset: Fraction, factor: float, limit: int, batch: Batch
+) -> None:
+    """Flooding, on int32. With equal priors and no factor, the unit is the offset's denominator, which is exact."""
+    unit = offset.denominator if factor == 1 and isinstance(frames, Patterns) and llrs is None else _FINE_UNIT
     settings = _Settings(round(offset * unit), float(factor), _LARGEST_SUM // code.column_weights[-1], layered=False)
-    _flood(settings, edges_of(code), min_sum_priors(frames, code.n, unit, _LARGEST_PRIOR, np.int32), limit, batch)
+    priors = min_sum_priors(frames, code.n, llrs, unit, _LARGEST_PRIOR, np.int32)
+    _flood(settings, edges_of(code), priors, limit, batch)
 
 
 def run_layered_min_sum(
-    code: Code, frames: Frames, offset: int, factor: float, unit: int, largest: int, limit: int, batch: Batch
+    code: Code,
+    frames: Frames,
+    llrs: Array | None,
+    offset: int,
+    factor: float,
+    unit: int,
+    largest: int,
+    limit: int,
+    batch: Batch,
 ) -> None:
     """Messages go up to `largest`, and `offset` and `unit` are in the same steps. The narrowest type has most lanes."""
     ceiling = _ceiling(offset, factor, largest)
     largest_prior = max(unit, largest)
     extreme = max(ceiling, largest_prior + code.column_weights[-1] * largest)
     kind = next(kind for kind in (np.int8, np.int16, np.int32) if extreme <= np.iinfo(kind).max)
-    priors = min_sum_priors(frames, code.n, unit, largest_prior, kind)
+    priors = min_sum_priors(frames, code.n, llrs, unit, largest_prior, kind)
     _sweep_layers(_Settings(offset, float(factor), ceiling, layered=True), edges_of(code), priors, limit, batch)
 
 

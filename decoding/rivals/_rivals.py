@@ -9,7 +9,9 @@ from typing import ClassVar
 import numpy as np
 
 from ...codes._code import Code, graph_of
+from ...core._arrays import Array
 from ...core._errors import InputError
+from ...executors._digest import ADDED_LATER
 from .._decoder import Decoder, Outcome, StoredBits
 from .._reads import Frames, hard_bits
 from ._edges import Batch, new_batch
@@ -24,6 +26,7 @@ class Rival(ABC):
 
     name: str = field(compare=False)
     max_iterations: int = 100
+    noise_scale: float = field(default=1.0, metadata=ADDED_LATER, kw_only=True, repr=False)  # of a circuit's priors
 
     def _check(self, code: Code, *, all_zero: bool) -> None:
         return None
@@ -35,6 +38,11 @@ class Rival(ABC):
         batch, outcome = new_batch(code, hard_bits(frames), words)
         self._decode(code, frames, batch, seed)
         return outcome
+
+    def _column_llrs(self, code: Code) -> Array | None:
+        from ._priors import column_llrs
+
+        return column_llrs(code, self.noise_scale)
 
     @property
     def _equivariant(self) -> bool:
@@ -91,7 +99,7 @@ class MinSum(Rival):
     def _decode(self, code: Code, frames: Frames, batch: Batch, seed: int) -> None:
         from ._min_sum import run_min_sum
 
-        run_min_sum(code, frames, self.offset, self.factor, self.max_iterations, batch)
+        run_min_sum(code, frames, self._column_llrs(code), self.offset, self.factor, self.max_iterations, batch)
 
 
 @dataclass(frozen=True)
@@ -121,7 +129,8 @@ class LayeredMinSum(Rival):
         from ._min_sum import run_layered_min_sum
 
         offset, largest = round(self.offset * self.unit), self._largest_message
-        run_layered_min_sum(code, frames, offset, self.factor, self.unit, largest, self.max_iterations, batch)
+        llrs = self._column_llrs(code)
+        run_layered_min_sum(code, frames, llrs, offset, self.factor, self.unit, largest, self.max_iterations, batch)
 
 
 @dataclass(frozen=True)
@@ -146,7 +155,8 @@ class BeliefPropagation(Rival):
     def _decode(self, code: Code, frames: Frames, batch: Batch, seed: int) -> None:
         from ._belief_propagation import run_belief_propagation
 
-        run_belief_propagation(code, frames, self.alpha, self._layered, self.max_iterations, batch)
+        llrs = self._column_llrs(code) if self.follows_channel else None
+        run_belief_propagation(code, frames, llrs, self.alpha, self._layered, self.max_iterations, batch)
 
 
 @dataclass(frozen=True)
@@ -219,6 +229,11 @@ class Faid(Rival):
 
         self._check(code, all_zero=False)  # the kernel would read past its arrays
         run_faid(code, self.max_iterations, batch)
+
+
+def for_noise_scale(decoder: Decoder, scale: float) -> Decoder:
+    """The decoder to use on a circuit whose faults have so many times their odds."""
+    return replace(decoder, noise_scale=scale) if isinstance(decoder, Rival) else decoder
 
 
 def _with_two_minima(code: Code, nodes: int, message_bits: int) -> StoredBits:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...codes._code import Code, graph_of, is_quantum
+from ...codes._code import Code, graph_of, is_quantum, priors_of
 
 FLIPPING_ITERATIONS = 300
 PASSING_ITERATIONS = 100  # Savin gives BP 50, and hardware has 30 or fewer; more can only help a rival
@@ -37,18 +37,23 @@ _OFFSETS_AT_WEIGHT_4 = (0.3, 0.15, 0.22)
 _WIDE_BITS = 8  # messages this wide hardly ever saturate before a frame is decided
 _QUANTUM_BITS = 10  # saturated messages tie, and cannot choose between the halves of a stabiliser
 _QUANTUM_GAIN = 1.1  # of the factor; without it, `bb288` fails six times as often at α = 0.02
+_CIRCUIT_FACTORS = (1, 0.9, 0.8)
+_CIRCUIT_STEPS = "bits=10,unit=64"
 
 
 def strong_rivals(code: Code, iterations: int = FLIPPING_ITERATIONS, *, soft: bool = False) -> dict[str, list[str]]:
     """Names for `load_decoder`: a few candidates of each family, the likeliest first. Try them briefly, keep the best.
 
     For hard reads the families are "gdbf" and "pgdbf", both with momentum and this iteration limit, "offset-min-sum"
-    and "layered-min-sum". For `soft` reads they are "layered-min-sum" and "layered-bp".
+    and "layered-min-sum". For `soft` reads they are "layered-min-sum" and "layered-bp". For a circuit there is
+    only "layered-min-sum".
 
     >>> from tbfsearch import load_code
     >>> strong_rivals(load_code("irisc3"))["gdbf"][0]
     'gdbf:channel=0.5,momentum=2/2/2/1,iterations=300'
     """
+    if priors_of(code) is not None:
+        return {"layered-min-sum": [f"layered-min-sum:factor={factor},{_CIRCUIT_STEPS}" for factor in _CIRCUIT_FACTORS]}
     weight = _light_column_weight(code)
     layered = [f"layered-min-sum:{settings}" for settings in _layered_settings(code, weight, soft)]
     if soft:

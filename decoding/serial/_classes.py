@@ -1,5 +1,6 @@
 """The classes of a serial rule: as arrays of one shape, and the excesses that a code allows them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,18 @@ def padded(entry: SerialClass, memory_size: int, cuts: int) -> SerialClass:
         cuts=entry.cuts + entry.cuts[-1:] * more_cuts,
         next=following + following[-1:] * more_rows,
     )
+
+
+def with_fixed_levels(rule: SerialRule, ranges: Sequence[tuple[int, int]]) -> SerialRule:
+    """A class for each level of each class, where the columns [first, stop) of `ranges[level]` have that level."""
+    classes = []
+    for entry in rule.classes:
+        own_first, own_stop = entry.columns or (0, ranges[-1][1])
+        for (first, stop), channel, start in zip(ranges, entry.channel, entry.start, strict=True):
+            if max(first, own_first) < min(stop, own_stop):
+                columns = max(first, own_first), min(stop, own_stop)
+                classes.append(replace(entry, columns=columns, channel=(channel,), start=(start,)))
+    return SerialRule(classes=classes, thresholds=rule.thresholds, block=rule.block, lag=rule.lag)
 
 
 def class_arrays(rule: SerialRule) -> dict[str, Array]:

@@ -10,13 +10,15 @@ import numpy as np
 
 from ...codes._circulant import circulant_size
 from ...codes._code import Code
+from ...codes._observables import observable_byte_count
 from ...core._arrays import Array
 from .._classes import class_layout, node_classes
 from .._decoder import ZERO
+from .._family import Ends, Predict
 from .._patterns import Patterns, Syndromes
 from .._reads import Levels, hard_bits
 from .._stage import Stage
-from ..kernel._bytes import ByteWidth, byte_width
+from ..kernel._bytes import TABLE_SIZE, ByteWidth, byte_width
 from ._classes import class_arrays
 from ._rule import MAX_DOUBT, NUMBER_KEYS, SerialRule
 from .kernel._checks import fastest_form, roomy_form
@@ -29,7 +31,7 @@ from .kernel._steps import steps_for
 from .kernel._sweep import Shape
 from .kernel._tables import Encoded, Encoding, encode
 
-__all__ = ["Rules", "batch_key", "run_grid", "run_stages", "stage_rules"]
+__all__ = ["Rules", "batch_key", "predictor", "rules_side_by_side", "run_grid", "run_stages", "stage_rules"]
 
 _NO_ROWS = np.zeros((0, 0), np.uint8)
 
@@ -56,7 +58,16 @@ def stage_rules(stages: Sequence[Stage]) -> Rules:
 def run_stages(
     code: Code, stages: Sequence[Stage], frames: Patterns | Levels, words: Array | None
 ) -> tuple[Array, Array]:
-    return _decoder_of(code, tuple(stages)).run(frames, words)
+    return _decoder_of(code, tuple(stages)).run(frames, words)[:2]
+
+
+def predictor(code: Code, stages: Sequence[Stage]) -> Predict:
+    return functools.partial(_decoder_of(code, tuple(stages)).run, words=None, observables=True)
+
+
+def rules_side_by_side(frames: int) -> int:
+    """How many rules can decode so many frames in one sweep."""
+    return max(1, byte_width().lanes // max(frames, TABLE_SIZE))
 
 
 def run_grid(
@@ -75,7 +86,7 @@ def run_grid(
     columns has one class. Every rule must be one that `SerialRule` and `excess_range` accept. Rules with one level
     ignore the levels of a read. With one rule, `words` may be a zeroed (frames, n) array to receive the decoded words.
     """
-    return _decoder(code, classes, rules, block, lag).run(frames, words)
+    return _decoder(code, classes, rules, block, lag).run(frames, words)[:2]
 
 
 class _Plan(NamedTuple):
@@ -102,12 +113,18 @@ class _Decoder:
     roomy: bool = False
     plans: dict[tuple[ByteWidth, Packing, bool], _Plan] = field(default_factory=dict)
 
-    def run(self, frames: Patterns | Levels, words: Array | None) -> tuple[Array, Array]:
+    def run(self, frames: Patterns | Levels, words: Array | None, observables: bool = False) -> Ends:
+        """It finds the packed `observables` that each final word flips, or no bytes."""
         grid = len(self.rules.limits), len(frames)
-        results = Results(np.full(grid, ZERO, np.uint8), np.zeros(grid, np.int32), _NO_ROWS if words is None else words)
+        results = Results(
+            status=np.full(grid, ZERO, np.uint8),
+            iterations=np.zeros(grid, np.int32),
+            observables=np.zeros((*grid, observable_byte_count(self.code) * observables), np.uint8),
+            words=_NO_ROWS if words is None else words,
+        )
         if 0 not in grid:
             self._decode(frames if self.rules.start.shape[-1] > 1 else hard_bits(frames), results)
-        return results.status, results.iterations
+        return Ends(results.status, results.iterations, results.observables)
 
     def _decode(self, frames: Patterns | Levels, results: Results) -> None:
         width = byte_width()
@@ -126,7 +143,8 @@ class _Decoder:
         alone = Rules(*(array[rule : rule + 1] for array in self.rules))
         roomy = _Decoder(self.code, self.classes, alone, self.order, roomy=True)
         words = results.words[rows] if results.words.size else None
-        [results.status[rule, rows]], [results.iterations[rule, rows]] = roomy.run(frames.take(rows), words)
+        ends = roomy.run(frames.take(rows), words, observables=results.observables.size > 0)
+        [results.status[rule, rows]], [results.iterations[rule, rows]], [results.observables[rule, rows]] = ends
         if words is not None:
             results.words[rows] = words
 
@@ -137,7 +155,7 @@ class _Decoder:
         encoding = Encoding(form, steps_for(self.rules.bias.shape[2], packing.long_tables), packing.group, soft)
         encoded, tables = encode(self.rules, encoding)
         inspects = greatest_load > form.greatest_load
-        layout = layout_of(self.code, self.classes, self.order, packing, form.vectors, inspects)
+        layout = layout_of(self.code, self.classes, self.order, packing, form.vectors, inspects, soft)
         shape = Shape(width, encoding, tables, layout.loops, rotates=packing.span > 1)
         return _Plan(encoded, layout, shape, compile_functions(self.code, shape, self.order.size, packing.span))
 

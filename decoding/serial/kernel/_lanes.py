@@ -49,6 +49,7 @@ class Memory(NamedTuple):
     start_checks: Array  # the checks of a frame without errors, under the rule of each group
     zeros: Array  # one vector
     tables: Array  # (vectors, lanes)
+    observables: Array  # (their bytes, lanes), as last read
     thresholds: Array
     results: Array  # uint64
 
@@ -61,6 +62,7 @@ class Machine(NamedTuple):
     load: int
     load_arguments: tuple[int, ...]
     copy_lanes: int
+    read_observables: int
     check_bytes: int
     parity_bit: int
     load_shift: int
@@ -70,6 +72,7 @@ class Machine(NamedTuple):
 class Results(NamedTuple):
     status: Array  # (rules, frames), which comes filled with ZERO
     iterations: Array  # (rules, frames), which comes zeroed
+    observables: Array  # (rules, frames, their bytes or none), which comes zeroed
     words: Array  # (frames, n), which comes zeroed; or empty
 
 
@@ -155,6 +158,8 @@ def _run(
 
         ended = at_limit | _solved_or_overloaded(slots, live, unsatisfied, overloaded)
         live ^= ended
+        if ended & nonzero and (source.kind != SYNDROMES or results.observables.size):
+            _read_observables(machine, memory, places)
         while ended:
             slot = slots[lowest_bit(ended)]
             ended ^= slot.lanes
@@ -163,8 +168,10 @@ def _run(
             stuck = unsatisfied & slot.lanes != 0
             if overloaded & slot.lanes:
                 results.status[rule, slot.frame] = GIVEN_UP
-            elif stuck or nonzero & slot.lanes:
-                _judge(memory.nodes, places, source.kind, results, rule, slot.frame, slot.lane, stuck)
+            elif nonzero & slot.lanes:
+                _judge(memory, places, source.kind, results, rule, slot.frame, slot.lane, stuck)
+            elif stuck:
+                results.status[rule, slot.frame] = STUCK
 
 
 @subroutine
@@ -299,7 +306,9 @@ def _end_codewords(
             one += 1
         stuck = parities & machine.parity_bit != 0
         if not stuck:
-            _judge(memory.nodes, places, source.kind, results, groups[slot.group].rule, slot.frame, slot.lane, stuck)
+            if not ended:
+                _read_observables(machine, memory, places)
+            _judge(memory, places, source.kind, results, groups[slot.group].rule, slot.frame, slot.lane, stuck)
             ended |= slot.lanes
     return ended
 
@@ -328,26 +337,33 @@ def _solved_or_overloaded(slots: Array, live: np.uint64, unsatisfied: np.uint64,
 
 
 @subroutine
-def _judge(
-    nodes: Array, places: Places, kind: int, results: Results, rule: int, frame: int, lane: np.uint64, stuck: bool
-) -> None:
-    """The status and the word of a frame that has not simply ended at the all-zero word."""
-    if stuck:
-        results.status[rule, frame] = STUCK
-    elif kind == SYNDROMES or _is_harmful(nodes, places, lane):
-        results.status[rule, frame] = OTHER_CODEWORD
-    for node in range(U(results.words.shape[1])):
-        results.words[frame, node] = nodes[places.nodes[node] + lane] & VALUE != 0
+def _read_observables(machine: Machine, memory: Memory, places: Places) -> None:
+    """Of all lanes."""
+    start, lanes = places.observable_start, memory.observables.shape[1]
+    for byte in range(len(start) - 1):
+        rows = address_of(places.observable_nodes) + 8 * start[byte]
+        target = address_of(memory.observables) + byte * lanes
+        count = start[byte + 1] - start[byte]
+        if count:
+            call(machine.read_observables, (address_of(memory.nodes), rows, count, target))
+        else:
+            for lane in range(lanes):
+                memory.observables[byte, lane] = 0
 
 
 @subroutine
-def _is_harmful(nodes: Array, places: Places, lane: np.uint64) -> bool:
-    """Whether a slot's word, which has no syndrome, is not a sum of stabilisers."""
-    start, qubits = places.logicals
-    for operator in range(len(start) - 1):
-        met = 0
-        for index in range(start[operator], start[operator + 1]):
-            met ^= nodes[qubits[index] + lane]
-        if met & VALUE:
-            return True
-    return False
+def _judge(
+    memory: Memory, places: Places, kind: int, results: Results, rule: int, frame: int, lane: np.uint64, stuck: bool
+) -> None:
+    """The status, the observables and the word of a frame that has not ended at the all-zero word."""
+    harmful = places.every_bit_counts or kind == SYNDROMES
+    for byte in range(len(memory.observables)):
+        harmful |= memory.observables[byte, lane] != 0
+    if stuck:
+        results.status[rule, frame] = STUCK
+    elif harmful:
+        results.status[rule, frame] = OTHER_CODEWORD
+    for byte in range(results.observables.shape[2]):
+        results.observables[rule, frame, byte] = memory.observables[byte, lane]
+    for node in range(U(results.words.shape[1])):
+        results.words[frame, node] = memory.nodes[places.nodes[node] + lane] & VALUE != 0

@@ -6,6 +6,7 @@ checks back as it has rotated them, so an edge's rotation is counted from the la
 vector of checks stands as the last write of a sweep leaves it.
 
 Only the nodes of a block change places, and no two of them share a check, so the result is that of column order.
+Where weights or classes keep changing from column to column, the nodes stand in their `visiting_order` instead.
 """
 
 import functools
@@ -16,12 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....codes._code import Code, Logicals, graph_of
-from ....codes._quantum import logicals_of
+from ....codes._code import Code, from_edges, graph_of, is_quantum
+from ....codes._observables import observable_bytes
 from ....core._arrays import Array
 from ...kernel._vectors import aligned
 from ._checks import WRITES_BETWEEN_INSPECTIONS
 from ._packing import Packing
+from ._visits import visiting_order
 
 # What a run does with its vectors of nodes. With a block or a lag, their changes wait between DECIDE and WRITE.
 # A run that is to INSPECT the loads of all checks has no nodes.
@@ -29,6 +31,7 @@ UPDATE, DECIDE, WRITE, INSPECT = range(4)
 # The fields of a run: its index into `Layout.loops`, its first vector and their number, where its edges start, its
 # class, and the first place for its changes to wait in.
 LOOP, FIRST, COUNT, EDGES, CLASS, WAITING = range(RUN_FIELDS := 6)
+_SHORT_RUN = 16  # vectors; the start of a shorter run takes much of its time
 
 
 class Order(NamedTuple):
@@ -51,7 +54,9 @@ class Places(NamedTuple):
     checks: Array
     column_start: Array  # node v's checks are at `edges[column_start[v]:column_start[v + 1]]`
     edges: Array
-    logicals: Logicals  # on offsets
+    every_bit_counts: bool  # or else only the observables
+    observable_start: Array  # their byte b has the rows from `observable_start[b]` up to that of the next, of:
+    observable_nodes: Array  # a node's offset, and the bits that its value toggles
     members: Array  # int64: how many nodes a check has of each class, up to the last class that has any
 
 
@@ -79,10 +84,17 @@ class _Step(NamedTuple):
 
 
 @functools.lru_cache(maxsize=32)
-def layout_of(code: Code, classes: bytes, order: Order, packing: Packing, check_bytes: int, inspects: bool) -> Layout:
+def layout_of(
+    code: Code, classes: bytes, order: Order, packing: Packing, check_bytes: int, inspects: bool, soft: bool
+) -> Layout:
     """`classes` holds an int32 for each variable node, and a check has `check_bytes`, each in a vector of its own."""
-    graph = graph_of(code)
-    node_classes = np.frombuffer(classes, np.int32)
+    graph, node_classes, turns = graph_of(code), np.frombuffer(classes, np.int32), np.arange(code.n)
+    kinds = np.diff(graph.column_start).astype(np.int64) << 32 | node_classes
+    may_move = packing.span == 1 and (order.block, order.lag) == (1, 0) and not soft
+    if may_move and np.count_nonzero(np.diff(kinds)) * _SHORT_RUN > code.n:
+        visited_nodes = visiting_order(graph, kinds)
+        turns, node_classes = np.argsort(visited_nodes), node_classes[visited_nodes]
+        graph = graph_of(from_edges(code.m, code.n, graph.checks, turns[graph.variables]))
     node_vector, node_lane = _fold(code.n, order.size, packing.span)
     check_vector, check_lane = _fold(code.m, order.size, packing.span)
 
@@ -116,18 +128,18 @@ def layout_of(code: Code, classes: bytes, order: Order, packing: Packing, check_
     edges = [check_vector[checks] * check_bytes * packing.lanes]
     if packing.span > 1:
         writes = np.repeat([step.action != DECIDE for step in steps], lengths)
-        turns, at_rest = _turns(check_vector[checks], check_lane[checks], writes, code.m // packing.span)
-        edges.append(turns % packing.span * packing.lanes)
+        rotations, at_rest = _turns(check_vector[checks], check_lane[checks], writes, code.m // packing.span)
+        edges.append(rotations % packing.span * packing.lanes)
         check_lane = (check_lane - at_rest[check_vector]) % packing.span
 
-    node_places = node_vector * packing.lanes + node_lane
+    node_places = (node_vector * packing.lanes + node_lane)[turns]
     check_places = check_vector * check_bytes * packing.lanes + check_lane
     return Layout(
         loops=tuple(loops),
         runs=runs,
         edges=np.stack(edges, axis=1).astype(np.uint32),
         rotations=_rotations(packing),
-        places=_places(code, node_classes, node_places.astype(np.uint32), check_places.astype(np.uint32)),
+        places=_places(code, node_classes[turns], node_places.astype(np.uint32), check_places.astype(np.uint32)),
         node_vectors=len(leaders),
         check_vectors=code.m // packing.span,
         waiting_vectors=waiting,
@@ -220,7 +232,8 @@ def _rotations(packing: Packing) -> Array:
 
 def _places(code: Code, node_classes: Array, nodes: Array, checks: Array) -> Places:
     graph = graph_of(code)
-    logicals = logicals_of(code)
+    start, columns, bits = observable_bytes(code)
+    in_memory_order = np.lexsort((nodes[columns], np.repeat(np.arange(len(start) - 1), np.diff(start))))
     members = np.zeros((code.m, node_classes.max() + 1), np.int64)
     np.add.at(members, (graph.checks, node_classes[graph.variables]), 1)
     return Places(
@@ -228,6 +241,8 @@ def _places(code: Code, node_classes: Array, nodes: Array, checks: Array) -> Pla
         checks=checks,
         column_start=graph.column_start.astype(np.uint32),
         edges=checks[graph.checks],
-        logicals=logicals._replace(qubits=nodes[logicals.qubits]),
+        every_bit_counts=not is_quantum(code),
+        observable_start=start,
+        observable_nodes=np.column_stack([nodes[columns], bits])[in_memory_order].astype(np.uint32, order="C"),
         members=members,
     )

@@ -1,4 +1,4 @@
-"""Machine code that puts frames into lanes.
+"""Machine code that puts frames into lanes, and reads their observables out.
 
 A loader is a function of `LoaderArguments`, and then the address and the length of a list of new frames. An entry of
 that list is three int64: the frame's first lane, the address of its errors or symbols, and the number of its errors.
@@ -152,6 +152,26 @@ def lane_copier(width: ByteWidth) -> Compiled:
         out.store(out.where(chosen.less(0), new, out.load(address)), address)
 
     out.each(vectors, copy)
+    return out.compile()
+
+
+@functools.cache
+def observable_reader(width: ByteWidth) -> Compiled:
+    """A function of (nodes, rows of `Places.observable_nodes`, their number, target) that finds a byte of observables.
+
+    The target is a vector, and gets each frame's byte in its first lane. The nodes must be followed by another vector.
+    """
+    out = ByteWriter(width, 4)
+    nodes, rows, count, target = out.arguments
+
+    def add_node(index: Value, found: list[Value]) -> list[Value]:
+        row = out.at(rows, index, 8)
+        node = Bytes(out, out.load_run(out.at(nodes, out.integer(row, 0)), out.lanes))
+        bits = Bytes(out, spread(out.builder, out.builder.load(out.pointer(row, 4, I8)), out.type))
+        return [(Bytes(out, found[0]) ^ out.where((node & VALUE).nonzero(), bits, 0)).value]
+
+    [byte] = out.repeat(I64(0), count, [out.vector(0).value], add_node)
+    out.store(Bytes(out, byte), target)
     return out.compile()
 
 

@@ -10,7 +10,15 @@ from ...kernel._vectors import scratch
 from ...kernel._writer import Compiled
 from ._lanes import Machine, Memory
 from ._layout import Layout
-from ._loading import TILE_VECTORS, LoaderArguments, block_loader, error_loader, lane_copier, transposing_loader
+from ._loading import (
+    TILE_VECTORS,
+    LoaderArguments,
+    block_loader,
+    error_loader,
+    lane_copier,
+    observable_reader,
+    transposing_loader,
+)
 from ._sweep import CHANGE_VECTORS, CONTROL_VECTORS, RESULTS, THRESHOLDS, Shape, SweepArguments, serial_sweep
 
 
@@ -20,6 +28,7 @@ class Functions(NamedTuple):
     sweep: Compiled
     load: Compiled
     copy_lanes: Compiled
+    read_observables: Compiled
 
 
 def compile_functions(code: Code, shape: Shape, size: int, span: int) -> Functions:
@@ -32,7 +41,7 @@ def compile_functions(code: Code, shape: Shape, size: int, span: int) -> Functio
         load = transposing_loader(shape.width)
     else:
         load = block_loader(shape.width, 1, 1)
-    return Functions(serial_sweep(shape), load, lane_copier(shape.width))
+    return Functions(serial_sweep(shape), load, lane_copier(shape.width), observable_reader(shape.width))
 
 
 def set_up(functions: Functions, shape: Shape, layout: Layout, table_vectors: int) -> tuple[Machine, Memory]:
@@ -46,6 +55,7 @@ def set_up(functions: Functions, shape: Shape, layout: Layout, table_vectors: in
         "checks": layout.check_vectors * form.vectors,
         "start_checks": layout.check_vectors * form.vectors,
         "nodes": layout.node_vectors,
+        "observables": len(places.observable_start),  # one more than their bytes, so that a vector follows the nodes
         "waiting": layout.waiting_vectors * CHANGE_VECTORS,
     }
     parts, addresses = _divide(vectors, shape.width.lanes)
@@ -56,6 +66,7 @@ def set_up(functions: Functions, shape: Shape, layout: Layout, table_vectors: in
         start_checks=parts["start_checks"].ravel(),
         zeros=parts["zeros"].ravel(),
         tables=parts["tables"],
+        observables=parts["observables"][1:],
         thresholds=parts["control"][THRESHOLDS],
         results=parts["control"][RESULTS:].ravel().view(np.uint64),
     )
@@ -87,6 +98,7 @@ def set_up(functions: Functions, shape: Shape, layout: Layout, table_vectors: in
         load=functions.load.address,
         load_arguments=tuple(load_arguments),
         copy_lanes=functions.copy_lanes.address,
+        read_observables=functions.read_observables.address,
         check_bytes=form.vectors,
         parity_bit=form.parity_bit,
         load_shift=form.load_shift,

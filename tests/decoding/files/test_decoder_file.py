@@ -75,7 +75,7 @@ def test_extra_keys_are_welcome_and_top_level_ones_are_kept(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 4', "format: 4 is not 1, 2 or 3"),
+        ('"format": 1', '"format": 5', "format: 5 is not 1, 2, 3 or 4"),
         ('"format": 1,', "", 'it needs "format": 1'),
         ('"gamma": 3', '"gamma": 4', "gamma: 4, but the tables are for column weight 3"),
         ('"gamma": 3,', '"gamma": 3', "line 5: not valid JSON"),

@@ -125,7 +125,7 @@ def test_other_spellings_of_the_csv_change_nothing(tmp_path, text):
         ("2,1,max_iterations,40,,,,\n", "", "stage 1: max_iterations: its row is missing"),
         ("value_4\n", "\n", "a cell stands in a column that has no name"),
         ("\n2,1,", "\n2,2,", "line 23: stage 2 has no stage 1 before it"),
-        ("\n2,", "\n4,", "line 2: format: 4 is not 2 or 3"),
+        ("\n2,", "\n5,", "line 2: format: 5 is not 2"),
     ],
 )
 def test_csv_messages_name_the_line_too(tmp_path, old, new, message):

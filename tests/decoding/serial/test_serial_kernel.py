@@ -237,7 +237,7 @@ def test_only_frames_whose_loads_come_near_a_byte_are_decoded_again(monkeypatch,
 def test_no_check_is_written_too_often_between_inspections(seed):
     code = random_code(np.random.default_rng(seed), 200, 9, [1, 2, 3])
     order = _layout.Order(1, block=1 + 2 * seed, lag=seed)
-    layout = _layout.layout_of(code, bytes(4 * code.n), order, _packing.Packing(16, 16, 1), 1, True)
+    layout = _layout.layout_of(code, bytes(4 * code.n), order, _packing.Packing(16, 16, 1), 1, True, soft=True)
     counts = []
     for run in layout.runs:
         action = layout.loops[run[_layout.LOOP]].action
