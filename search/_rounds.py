@@ -40,6 +40,7 @@ from ._workers import Workers
 from .jobs._job import Job
 from .jobs._state import Action, State
 from .selection._bank import Bank
+from .selection._floor import Floor, Hunt, without_floor
 from .selection._loss import MISCORRECTION, Objective
 from .selection._selector import Candidates, CascadeSize, select_first_stage, select_later_stages
 from .selection._snapshot import Snapshot
@@ -144,7 +145,10 @@ class Search:
         if math.isinf(state.best_missing):  # the cascade that a new bank starts from is the one to beat
             state = state.with_best_so_far(self._missing(before))
 
-        aim = self._aim(state, before)
+        floor = self._hunt(state, start)
+        state = replace(state, light=floor.patterns)
+        start = replace(start, snapshot=floor.added_to(before))
+        aim = self._aim(state, start.snapshot)
         populations = self._populations(aim, state, start)
         harvests = supply.sampling_tasks(before, plan.harvest(effective_failures(before) if populations else 0))
         after = supply.with_samples(before, self._breed_and_harvest(aim, state, start, populations, harvests))
@@ -153,14 +157,8 @@ class Search:
         if not populations and self._log.out_of_time():
             raise OutOfTime
         if populations:
-            winners = plan.winners(len(after.bank.sample))
-            after = supply.with_at_most(after, self._frames_in_time(winners * len(populations), after))
-            candidates = self._candidates(populations, winners, after, plan.epochs.islands)
-            if state.frozen:
-                state = replace(state, gain=(state.gain + _median_gain(populations, candidates, after)) / 2)
-                after = select_later_stages(after, candidates, self._size)
-            else:
-                after = select_first_stage(after, candidates)
+            after, gain = self._select(populations, after, floor, start)
+            state = replace(state, gain=(state.gain + gain) / 2)
 
         if _differ(before, after) and should_enumerate(after, plan.pool_size):
             try:
@@ -176,7 +174,39 @@ class Search:
         state = self._advanced(state, after, populations, plan, action)
         if aim is Aim.HARVEST and not harvests:  # nothing to learn from, now or later
             state = replace(state, reached=True)
-        return self._log.record(state, action, self._figures(after, supply))
+        return self._log.record(state, action, self._figures(after, supply, floor))
+
+    def _hunt(self, state: State, start: RoundStart) -> Floor:
+        """A first stage that others will follow is not bred against the floor, since they can mend its failures."""
+        job, plan, known = self._job, start.plan, state.light
+        if not (job.floor and job.channels and (state.frozen or job.stages == 1)):
+            return Floor()
+        count = plan.epochs.islands
+        tasks = [
+            Hunt(
+                known=known and known.take(slice(index, None, count)),
+                nanoseconds=plan.hunt / count,
+                iteration_nanoseconds=self._iteration_nanoseconds,
+                capacity=max(plan.capacity.failing // count, 2),
+                key=stream(start.supply.key, "hunt", index),
+            )
+            for index in range(count)
+        ]
+        results = self._workers.run_all("hunting light failures", start.snapshot.without_frames(), tasks)
+        return Floor.of(list(results), start.snapshot)
+
+    def _select(
+        self, populations: Sequence[Population], snapshot: Snapshot, floor: Floor, start: RoundStart
+    ) -> tuple[Snapshot, float]:
+        """With the winners that pay in the cascade. The number is their median gain, or 1 for a first stage."""
+        winners = start.plan.winners(len(snapshot.bank.sample) + len(floor))
+        in_time = self._frames_in_time(winners * len(populations), snapshot)
+        snapshot = floor.added_to(start.supply.with_at_most(snapshot, in_time))
+        candidates = self._candidates(populations, winners, snapshot, start.plan.epochs.islands)
+        if not snapshot.bank.frozen:
+            return without_floor(select_first_stage(snapshot, candidates)), 1.0
+        gain = _median_gain(populations, candidates, snapshot)
+        return without_floor(select_later_stages(snapshot, candidates, self._size)), gain
 
     def _aim(self, state: State, snapshot: Snapshot) -> Aim:
         """Add a stage while one fits and has frames to correct. After a round that found none, rebreed once."""
@@ -273,13 +303,15 @@ class Search:
             reached=not job.alphas and missing == 0,
         ).with_best_so_far(missing)
 
-    def _figures(self, snapshot: Snapshot, supply: Supply) -> dict[str, float]:
+    def _figures(self, snapshot: Snapshot, supply: Supply, floor: Floor) -> dict[str, float]:
         """For the round's line in the history."""
         figures = {}
         if snapshot.bank.required_weight:
             figures["missing"] = self._missing(snapshot)
         if self._job.alphas:
             figures["fer"] = snapshot.bank.fer(snapshot.failing, supply.probabilities[0])
+        if floor.patterns and floor.patterns.lightest_failure:
+            figures["lightest"] = floor.patterns.lightest_failure
         return figures
 
     def _first_stage_is_ready(self, state: State, islands: int) -> bool:

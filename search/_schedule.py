@@ -51,6 +51,7 @@ _FIRST_BANK_POOLS = 48  # for frames that the first stage corrects: they show wh
 _AMPLE_FAILURES = 2  # pools; a bank with fewer independent ones is overfitted, so it gets a full harvest
 _LEAST_HARVEST = 0.15  # of a full one, so that a bank is always renewed
 _LEAST_HARVEST_SHARE = 0.1  # of the basic one, however small a job makes its rounds
+_HUNT_SHARE = 0.25  # of a full harvest
 _HARVEST_TASKS = 3  # for each population, so that the workers finish a round together
 
 # A population's best rule on its pool is often just the luckiest, above all where failures are few. So several of its
@@ -85,6 +86,11 @@ class Plan:
     def ample_failures(self) -> float:
         """Independent ones in the bank."""
         return _AMPLE_FAILURES * self.pool_size * math.sqrt(self.epochs.populations)
+
+    @property
+    def hunt(self) -> float:
+        """Nanoseconds for the hunts of light failures, on all islands together."""
+        return _HUNT_SHARE * self.full_harvest
 
     def harvest(self, failures: float) -> float:
         """Nanoseconds to spend, if the bank is as good as so many independent failures."""

@@ -12,6 +12,7 @@ import numpy as np
 from ...core._errors import InputError
 from ...core._files import write_file
 from ...decoding._patterns import Patterns
+from ...evaluators.floor._light import LightPatterns
 from ..selection._bank import Bank, Sample
 from ..selection._strata import KeyedFrames
 from ._state import State
@@ -48,7 +49,7 @@ def state_of(values: dict[str, Any]) -> State:
     Raises KeyError for any other.
     """
     frames = KeyedFrames if "bank.sample.frames.keys" in values else Patterns
-    parts = {"bank": Bank, "bank.sample": Sample, "bank.sample.frames": frames}
+    parts = {"bank": Bank, "bank.sample": Sample, "bank.sample.frames": frames, "light": LightPatterns}
 
     def rebuild(kind: type, prefix: str) -> Any:
         arguments = {}
@@ -57,7 +58,7 @@ def state_of(values: dict[str, Any]) -> State:
             if name in values:
                 arguments[each.name] = values[name]
             elif any(key.startswith(name + ".") for key in values):
-                arguments[each.name] = rebuild(parts.get(name, Patterns), name + ".")
+                arguments[each.name] = rebuild(parts[name], name + ".")
             elif each.default is MISSING and each.default_factory is MISSING:
                 raise KeyError(name)
         return kind(**arguments)

@@ -35,6 +35,7 @@ class Job:
     channels: list[Channel]
     guarantee: int
     iteration_cost: float
+    floor: bool
     pareto: bool
     traps: dict[str, int] | None
     stages: int
@@ -120,6 +121,7 @@ def load_job(
         channels=channels,
         guarantee=_guarantee(objective, loaded),
         iteration_cost=objective.get("iteration_cost", 0.0),
+        floor=objective.get("floor", stages > 1 or len(channels) > 1),
         pareto=pareto,
         traps=objective.get("traps"),
         stages=stages,

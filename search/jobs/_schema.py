@@ -45,6 +45,7 @@ _OBJECTIVE: dict[str, Check] = {
     "channel": several(_checked_later),
     "guarantee": integer(0),
     "iteration_cost": number(positive=False),
+    "floor": boolean,
     "pareto": boolean,
     "traps": Table(_TRAPS, required=("weight", "max_nodes", "girth", "min_distance")),
 }

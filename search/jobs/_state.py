@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from ...core._arrays import Array
+from ...evaluators.floor._light import LightPatterns
 from ..selection._bank import Bank
 
 
@@ -39,6 +40,7 @@ class State:
     noise_steps: int = 0  # where failures are rare it also trains at noisier points, so many steps above the job's
     reached: bool = False  # whether the guarantee is met, or no failure is left to learn from
     bank: Bank | None = None
+    light: LightPatterns | None = None  # the latest hunt's failing and slow patterns
     history: list[dict[str, Any]] = field(default_factory=list)
 
     @classmethod

@@ -63,7 +63,7 @@ class Harvest:
     def unpacked(cls, result: Result, strata: Strata) -> "Harvest":
         frames: StoredFrames
         if "frames.keys" in result:
-            frames = KeyedFrames(result["frames.keys"], result["frames.strata"])
+            frames = KeyedFrames(result["frames.keys"], result["frames.strata"], result["frames.planted"])
         else:
             frames = Patterns(result["frames.start"], result["frames.positions"])
         return cls(
@@ -87,7 +87,7 @@ class Sampling:
 
     def __call__(self, code: Code, space: RuleSpace, snapshot: Snapshot, deadline: Deadline) -> Result:
         batches = self._batches(snapshot.strata, deadline)
-        return _harvest(code, space, snapshot, batches, self.capacity, self.key).packed()
+        return harvest(code, space, snapshot, batches, self.capacity, self.key).packed()
 
     def _batches(self, strata: Strata, deadline: Deadline) -> Iterator[StoredFrames]:
         frames = int(self.counts.sum())
@@ -121,7 +121,7 @@ class Enumeration:
                 representatives, _orbit_sizes = orbits.representatives(part, self.weight)
                 yield Patterns.of_rows(representatives)
 
-        return _harvest(code, space, snapshot, batches(), self.capacity, self.key).packed()
+        return harvest(code, space, snapshot, batches(), self.capacity, self.key).packed()
 
 
 def split(counts: Array, parts: int) -> Array:
@@ -141,7 +141,7 @@ def deposit(bank: Bank, harvests: Sequence[Harvest]) -> Bank:
     )
 
 
-def _harvest(
+def harvest(
     code: Code, space: RuleSpace, snapshot: Snapshot, batches: Iterable[StoredFrames], capacity: Capacity, key: int
 ) -> Harvest:
     first_stage = snapshot.first_stage(space)

@@ -1,6 +1,6 @@
 """The search as all tasks of a round see it: the cascade, its bank and the objective."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +33,7 @@ class Snapshot:
     longest: int  # the iterations up to which the bank knows how a stage ends
     single_stage: bool  # whether the job allows no stage after the first
     miscorrection: float = MISCORRECTION  # what one costs in a later stage, in failures
+    floor: Array = field(default_factory=lambda: np.zeros(0))  # the importance of the bank's last frames, if hunted
 
     @property
     def open_stages(self) -> slice:
@@ -53,7 +54,9 @@ class Snapshot:
         return cascade_of(space, self.genomes[:1], self.limits[:1])
 
     def importance(self) -> Array:
-        return self.objective.importance(self.bank.sample, self.bank.required_weight)
+        importance = self.objective.importance(self.bank.sample, self.bank.required_weight)
+        importance[len(importance) - len(self.floor) :] += self.floor
+        return importance
 
     def miscorrection_shares(self) -> Array:
         """For each open stage, the part of their failures on the bank that are its miscorrections."""
@@ -76,7 +79,7 @@ class Snapshot:
 
     def without_frames(self) -> "Snapshot":
         """For tasks that need none, since they would be hashed and sent."""
-        return replace(self, bank=replace(self.bank, sample=self.bank.sample.take(np.arange(0))))
+        return replace(self, bank=replace(self.bank, sample=self.bank.sample.take(np.arange(0))), floor=self.floor[:0])
 
 
 def ends_on(code: Code, space: RuleSpace, strata: Strata, genomes: Array, limit: int, frames: StoredFrames) -> Array:
