@@ -58,6 +58,12 @@ def hard(args):
         compare(f"{name}, α = {alpha}", code, decoder_for(name), *shuffled_noise(code.n, alpha, frames), alpha=alpha)
 
 
+def heavy_rows(args):
+    """A rule whose nodes start with a doubt of 2, so that every frame needs two bytes a check."""
+    code, decoder = tbf.load_code("flash36k"), tbf.Cascade(tbf.load_decoder("flash36k-serial").stages[1:])
+    compare("flash36k, α = 0.005, heavy rows", code, decoder, *shuffled_noise(code.n, 0.005, 256), alpha=0.005)
+
+
 def soft(args):
     if not args.ethernet:
         print("soft reads: --ethernet names the matrix of IEEE 802.3an")
@@ -137,7 +143,7 @@ def memory(args):
     print(f"802.3an, `tbf fer` with soft reads: {few:.0f} MB, and {many:.0f} MB for 10× the frames")
 
 
-SECTIONS = {section.__name__: section for section in (hard, soft, lengths, lag, portable, calls, memory)}
+SECTIONS = {section.__name__: section for section in (hard, heavy_rows, soft, lengths, lag, portable, calls, memory)}
 
 
 def main():
