@@ -61,7 +61,7 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
     add("--minutes", type=float, metavar="M", help="the budget in time (default: 3)")
     add("--evaluations", type=count, metavar="N", help="the budget in rules scored, which is repeatable")
     add("--seed", type=count, metavar="S", help="the random seed (default: 0)")
-    add("--proposer", metavar="NAME", help="evolution (the default), random, tpe or nsga2")
+    add("--proposer", metavar="NAME", help="evolution (the default), random, tpe, cmaes or nsga2")
     add("--islands", type=count, metavar="N", help="islands a round (default: one a worker, or 4 with --evaluations)")
 
 

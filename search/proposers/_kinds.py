@@ -72,7 +72,7 @@ def own_proposer(given: OwnProposer) -> ProposerKind:
         return ProposerKind(partial(_own, given), in_driver=True)
     from ._samplers import is_sampler
 
-    if not is_sampler(given() if callable(given) else given):  # type: ignore[call-arg]
+    if not is_sampler(given() if callable(given) else given):
         raise InputError(
             f"proposer: {given!r} is not one of {', '.join(PROPOSERS)}, a function of a Round, an Optuna sampler, "
             "or a function of no arguments that makes one"
