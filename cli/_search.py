@@ -13,6 +13,7 @@ _EXAMPLES = """examples:
   tbf search --code my.alist --rule serial --out run
   tbf search --code flash9k --rber 0.013 --levels 2 --minutes 10 --out run
   tbf search --code tanner155 --guarantee 4 --out run
+  tbf search --code my.stim --out run
   tbf search demo --out run
 
 Flags replace the keys of JOB. With no channel and no guarantee, the search
@@ -41,16 +42,22 @@ def _add_decoder_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--rule",
         metavar="KIND",
-        help="table, energy or serial (default: serial for soft reads, table for a classical code of one column "
-        "weight from 2 to 8, else energy)",
+        help="table, energy or serial (default: serial for soft reads and circuits, table for a classical code of "
+        "one column weight from 2 to 8, else energy)",
     )
     add("--bits", type=count, metavar="B", help="bits a node: 2, 3 or 4 (default: 3 for serial rules, else 2)")
-    add("--stages", type=count, metavar="N", help="the most stages (default: 32 for table rules, else 5)")
+    add(
+        "--stages",
+        type=count,
+        metavar="N",
+        help="the most stages (default: 5; 32 table rules; 25 on a circuit)",
+    )
     add(
         "--levels",
         type=count,
         metavar="L",
-        help="levels of a soft read, 2 to 8, with the best equally spaced bounds (default: 4, or those of --channel)",
+        help="levels of a soft read, 2 to 8, with the best equally spaced bounds (default: 4, or those of --channel); "
+        "or of a circuit's priors (default: as many as they need)",
     )
     add("--lag", type=count, metavar="D", help="for a pipelined core: a serial rule's changes land D blocks late")
     add("--guarantee", type=count, metavar="W", help="correct every pattern of up to W errors (hard reads only)")
@@ -78,6 +85,7 @@ def _search(args: argparse.Namespace) -> None:
             matrix=matrix_options(args),
             stabilisers=args.stabilisers,
             pauli=args.pauli,
+            joint=args.joint or None,
             **channel_options(args),
             levels=args.levels,
             guarantee=args.guarantee,

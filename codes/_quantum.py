@@ -90,6 +90,10 @@ def is_harmful(code: Code, codeword: list[int]) -> bool:
     return bool((np.diff(met[start]) % 2).any())
 
 
+def stabilisers_of(code: Code) -> Code | None:
+    return code.stabilisers if isinstance(code, QuantumCode) else None
+
+
 def with_stabilisers(checks: Code, stabilisers: Code, name: str, pauli: str | None = None) -> QuantumCode:
     """Raises InputError unless the two matrices make a CSS code."""
     if checks.n != stabilisers.n:

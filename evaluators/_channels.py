@@ -102,6 +102,10 @@ class CircuitNoise:
         highest = max(self.scale, (1 - self.mean_prior) / self.mean_prior)
         return replace(self, scale=_rounded(min(self.scale * factor, highest)))
 
+    def rounded(self) -> Self:
+        """The nearest that a short number names."""
+        return replace(self, scale=_rounded(self.scale, 2))
+
     def capacity(self, bounds: Bounds | None = None) -> float:
         return BinarySymmetric(self.alpha).capacity()
 

@@ -11,7 +11,7 @@ from ..codes._code import Code
 from ..decoding._cascade import Cascade
 from ..decoding._decoder import iteration_nanoseconds
 from ..evaluators._channel_choice import code_rate
-from ..evaluators._channels import BinarySymmetric, Channel, Gaussian, Measured
+from ..evaluators._channels import BinarySymmetric, Channel, CircuitNoise, Gaussian, Measured
 from ..evaluators._curve import measure_curve
 from ..evaluators._point import FerPoint
 from ..executors._executor import Executor
@@ -96,6 +96,8 @@ def _tells_apart(ours: FerPoint, rivals: list[FerPoint]) -> bool:
 
 def _rounded(channel: Channel, like: Channel, code: Code) -> Channel:
     """The nearest channel that a short number names, on the same axis as `like`."""
+    if isinstance(channel, CircuitNoise):
+        return channel.rounded()
     alpha = float(f"{channel.alpha:.3g}")
     if isinstance(channel, Gaussian) and like.ebn0 is not None:
         rate = code_rate(code)

@@ -6,10 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..codes._code import Code
 from ..codes._load import CodeLike
-from ..codes._quantum import QuantumCode
-from ..codes._save import save_code
 from ..core._errors import InputError
 from ..core._files import StrPath
 from ..decoding._stage import Stage
@@ -32,7 +29,7 @@ from .jobs._identity import identity_of
 from .jobs._job import Job, load_job
 from .jobs._log import RunLog, finished_before
 from .jobs._migrations import open_state
-from .jobs._store import ALPHA, CODE, RESULT, STABILISERS, read_json, write_json
+from .jobs._store import ALPHA, RESULT, keep_code, read_json, write_json
 from .proposers._kinds import OwnProposer
 from .spaces._space import cascade_of
 
@@ -49,11 +46,13 @@ def run_search(
     matrix: Mapping[str, Any] | None = None,
     stabilisers: CodeLike | None = None,
     pauli: str | None = None,
+    joint: bool | None = None,
     alpha: Numbers | None = None,
     ebn0: Numbers | None = None,
     esn0: Numbers | None = None,
     rber: Numbers | None = None,
     channel: Tables | None = None,
+    noise_scale: Numbers | None = None,
     guarantee: int | None = None,
     stages: int | None = None,
     minutes: float | None = None,
@@ -110,20 +109,13 @@ def run_plan(
         Journaled(plain, folder / JOURNAL_FILE) as executor,
     ):
         if job.code:
-            _keep_code(job.code, folder)
+            keep_code(job.code, folder)
         if not job.channels and (job.pareto or not (job.guarantee or loss)):
             job = _at_default_alpha(job, folder, executor, say)
         if not finished_before(job, folder):
             _search(job, folder, executor, loss, progress)
         if closing and not (folder / RESULT).exists():
             write_result(job, folder, executor, loss, say)
-
-
-def _keep_code(code: Code, folder: Path) -> None:
-    if isinstance(code, QuantumCode) and not (folder / STABILISERS).exists():
-        save_code(code.stabilisers, folder / STABILISERS)
-    if not (folder / CODE).exists():
-        save_code(code, folder / CODE)
 
 
 def _at_default_alpha(job: Job, folder: Path, executor: Executor, progress: Progress) -> Job:

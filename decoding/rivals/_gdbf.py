@@ -9,14 +9,13 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...codes._code import Code, graph_of
 from ...core._arrays import Array
 from ...core._jit import jit
 from ...core._random import GOLDEN, mix
 from ..kernel._simd import load, pack, splat, store, unpack, where
-from ..kernel._vectors import BYTES
+from ..kernel._vectors import BYTES, lowest_bit
 from ._edges import Batch, Edges, edges_of
 from ._lanes import refill, retire, zero_vectors
 
@@ -90,7 +89,7 @@ def _toss(hits: Array, count: int, probability: float, streams: Array) -> None:
     for i in range(count):
         lanes, kept = hits[i], 0
         while lanes:
-            lane = np.uint64(trailing_zeros(lanes))
+            lane = lowest_bit(np.uint64(lanes))
             streams[lane] += GOLDEN
             kept |= lanes & -lanes & -np.int64(mix(streams[lane]) >> np.uint64(11) < bar)
             lanes &= lanes - 1

@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...codes._code import Code
+from ...codes._code import Code, priors_of
 from ...decoding._cascade import Cascade
 from ...decoding._decoder import input_bounds
 from ...evaluators._channel_choice import channels_of, code_rate
-from ...evaluators._channels import BinarySymmetric, Channel, Gaussian
+from ...evaluators._channels import BinarySymmetric, Channel, CircuitNoise, Gaussian
 from ...evaluators._curve import measure_curve
 from ...evaluators._point import FerPoint
 from ...executors._executor import Executor
@@ -33,7 +33,7 @@ _DECIBEL_GRID = 0.05
 def aims_of(code: Code, found: Cascade, objective: Mapping[str, Any], stored: Sequence[FerPoint]) -> list[Channel]:
     """The job's points, or the α that the search chose. Rivals read the levels of `found` on them."""
     given = {key: objective[key] for key in CHANNEL_KEYS if objective.get(key)}
-    if not given:
+    if not given and priors_of(code) is None:
         return [BinarySymmetric(point.alpha) for point in stored[:1]]
     channels = channels_of(code, **given)
     return [replace(each, bounds=input_bounds(found)) if isinstance(each, Gaussian) else each for each in channels]
@@ -78,7 +78,8 @@ def measure_found(
 
 def channels_of_run(executor: Executor, code: Code, found: Cascade, aims: Sequence[Channel]) -> list[Channel]:
     """The points of a run's curves."""
-    if any(aim.soft for aim in aims) or (aims and code.n * min(aim.alpha for aim in aims) >= _STEEP_FROM):
+    has_alphas = all(isinstance(aim, BinarySymmetric) for aim in aims)
+    if not has_alphas or (aims and code.n * min(aim.alpha for aim in aims) >= _STEEP_FROM):
         return _around(code, aims)
     alphas = _round_alphas(working_alpha(executor, code, found), [aim.alpha for aim in aims])
     return [BinarySymmetric(alpha) for alpha in alphas]
@@ -109,6 +110,8 @@ def _around(code: Code, aims: Sequence[Channel]) -> list[Channel]:
 def _round_neighbour(code: Code, channel: Channel, factor: float) -> Channel:
     """About `factor` times as noisy, at a round number on the same axis. A measured channel has no neighbours."""
     noisier = channel.noisier(factor)
+    if isinstance(noisier, CircuitNoise):
+        return noisier.rounded()
     alpha = float(f"{noisier.alpha:.3g}")
     if isinstance(channel, BinarySymmetric):
         return BinarySymmetric(alpha)

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from ...codes._code import Code
-from ...codes._load import load_code
 from ...core._errors import InputError
 from ...core._files import StrPath
 from ...decoding._cascade import Cascade, node_bits
@@ -15,7 +14,7 @@ from ...decoding.files._json import column_weights
 from ...evaluators._channels import Channel
 from ...evaluators._point import FerPoint
 from ...search.jobs._status import closing_points, run_status
-from ...search.jobs._store import CODE, STABILISERS
+from ...search.jobs._store import kept_code
 from ._measure import aims_of
 
 
@@ -37,16 +36,11 @@ def read_search(path: StrPath) -> Run:
     if status["kind"] != "search":
         raise InputError(f"{folder}: holds a {status['kind']} run; only a folder of `tbf search` has a report")
     found = load_cascade(status["decoder"]) if status["decoder"] else None
-    code = _code_of(folder, status["code"]) if found and status["code"] else None
+    code = replace(kept_code(folder), name=status["code"]) if found and status["code"] else None
     result = status["result"] or {}
     closing = [FerPoint(**point) for point in closing_points(result)]
     aims = aims_of(code, found, status["job"].get("objective", {}), closing) if found and code else []
     return Run(folder, status, result, found, code, closing, aims)
-
-
-def _code_of(folder: Path, name: str) -> Code:
-    stabilisers = folder / STABILISERS if (folder / STABILISERS).exists() else None
-    return replace(load_code(folder / CODE, stabilisers=stabilisers), name=name)
 
 
 def what_it_is(found: Cascade) -> str:
@@ -59,4 +53,7 @@ def what_it_is(found: Cascade) -> str:
     )
     if bounds := input_bounds(found):
         text += f" It reads {len(bounds) + 1} levels, with the bounds {', '.join(f'{each:g}' for each in bounds)}."
+    if found.prior_bounds:
+        listed = ", ".join(f"{each:g}" for each in found.prior_bounds)
+        text += f" A fault's prior gives it one of {len(found.prior_bounds) + 1} levels, with the bounds {listed}."
     return text

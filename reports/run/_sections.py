@@ -11,7 +11,7 @@ from ...decoding._cascade import Cascade
 from ...decoding.files._csv import to_csv as decoder_csv
 from ...evaluators._point import FerPoint
 from ...executors._folder import read_run
-from ...search.jobs._store import CODE, STABILISERS
+from ...search.jobs._store import code_files
 from .._page import Page, to_csv
 from ._figures import Rows, draw_front, draw_progress, draw_stages, stage_rows
 from ._rule_grids import rule_sheets, rules_caption
@@ -90,8 +90,7 @@ def add_origin(page: Page, folder: Path, status: Mapping[str, Any]) -> None:
     page.text("Its job, with the latest budget, as a Python call:")
     job, inputs = dict(status["job"]), {"code": status["code"]} if status["code"] else {}
     if inputs and status["code"] not in CODE_NAMES:
-        files = {"code": folder / CODE, "stabilisers": folder / STABILISERS}
-        inputs = {key: str(path) for key, path in files.items() if key == "code" or path.exists()}
+        inputs = {key: str(path) for key, path in code_files(folder).items()}
         job.pop("pauli", None)  # the files are already those of its errors
     options = [pformat(job, width=100, sort_dicts=False).replace("\n", "\n    "), f"out={str(folder)!r}"]
     options += [f"{key}={value!r}" for key, value in inputs.items()]

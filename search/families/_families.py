@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...codes._code import Code
+from ...codes._code import Code, priors_of
 from ...core._errors import InputError
 from ...decoding._cascade import Cascade
 from ...executors._executor import Executor
@@ -43,7 +43,11 @@ def choose_family(rule: Mapping[str, Any], code: Code | None, *, traps: bool, so
     if traps and not family.trapping_space:
         able = " or ".join(kind for kind, other in FAMILIES.items() if other.trapping_space)
         raise InputError(f"objective.traps: trapping sets need {able} rules, but rule.kind is {family.kind!r}")
-    return family
+    return (family.on_circuits or family) if _is_circuit(code) else family
+
+
+def _is_circuit(code: Code | None) -> bool:
+    return code is not None and priors_of(code) is not None
 
 
 def _misfits(family: Family, keys: Mapping[str, Any], code: Code | None, traps: bool, soft: bool) -> tuple[bool, ...]:
@@ -52,6 +56,7 @@ def _misfits(family: Family, keys: Mapping[str, Any], code: Code | None, traps: 
         traps and not family.trapping_space,
         not all(family.takes(key, value) for key, value in keys.items()),
         soft and not family.reads_levels,
+        _is_circuit(code) and not family.on_circuits,
         code is not None and not family.suits(code),
     )
 

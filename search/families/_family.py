@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...codes._code import Code
-from ...codes._quantum import QuantumCode
+from ...codes._code import Code, is_quantum
 from ...core._errors import InputError
 from ...executors._executor import Executor
 from .._checks import Check, integer
@@ -25,7 +24,7 @@ class Wanted:
     @property
     def column_groups(self) -> int:
         """A rule that treats all qubits alike cannot choose between the two halves of a stabiliser."""
-        groups: int = self.rule.get("column_groups", 2 if isinstance(self.code, QuantumCode) else 1)
+        groups: int = self.rule.get("column_groups", 2 if is_quantum(self.code) else 1)
         if groups > self.code.n:
             raise InputError(f"rule.column_groups: {groups}, but {self.code.name} has only {self.code.n} columns")
         return groups
@@ -44,6 +43,7 @@ class Family:
     suits: Callable[[Code], bool] = lambda code: True  # whether it may be this code's default
     # The space for a trapping-set objective, from the [rule] and [objective.traps] tables and the code, if any.
     trapping_space: Callable[[Mapping[str, Any], Mapping[str, int], Code | None], RuleSpace] | None = None
+    on_circuits: "Family | None" = None  # its record for a circuit, if its rules can use the priors
 
     @property
     def reads_levels(self) -> bool:

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...codes._code import Code
-from ...codes._quantum import QuantumCode
+from ...codes._code import Code, is_quantum
 from ...core._errors import InputError, check_integer
 from ...decoding._stage import START_CHECKS, START_VARIABLES
 from ...decoding.table._rule import MAX_GAMMA, MIN_GAMMA, STATES
@@ -40,7 +39,7 @@ def _default_alpha(executor: Executor, code: Code) -> float:
 
 
 def _suits(code: Code) -> bool:
-    return table_weight(code) is not None and not isinstance(code, QuantumCode)
+    return table_weight(code) is not None and not is_quantum(code)
 
 
 TABLE = Family(

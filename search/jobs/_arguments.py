@@ -8,6 +8,7 @@ from ._schema import CHANNEL_KEYS
 # Those that say what is decoded, and by which kind of rule.
 PROBLEM_KEYS = {
     "pauli": "pauli",
+    "joint": "joint",
     **{key: f"objective.{key}" for key in CHANNEL_KEYS},
     "rule": "rule.kind",
     **{key: f"rule.{key}" for key in ("bits", "lag", "levels", "bounds")},

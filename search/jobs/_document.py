@@ -16,7 +16,7 @@ from ._schema import CHANNEL_KEYS, checked, home_of
 JobLike = StrPath | Mapping[str, Any] | None
 
 _CHANNEL = [f"objective.{key}" for key in CHANNEL_KEYS]
-_LEVELS = ["rule.levels", "rule.bounds"]
+_LEVELS = ["rule.levels", "rule.bounds", "rule.prior_bounds"]
 _BUDGET = ["budget.minutes", "budget.evaluations"]
 # Keys that settle one matter together, so that a flag for one of them replaces them all.
 _REPLACED_BY = {

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ...codes._built_in import CODE_NAMES
-from ...codes._code import Code
+from ...codes._code import Code, is_quantum, priors_of
 from ...codes._load import CodeLike, load_code
-from ...codes._quantum import QuantumCode
 from ...core._errors import InputError
 from ...evaluators._channel_choice import channels_of
 from ...evaluators._channels import Channel, Measured, best_bounds
@@ -26,13 +25,13 @@ def load_jobs_code(
         name: str = document[key]
         return name if name in CODE_NAMES else folder / name
 
-    options, pauli = document.get("matrix", {}), document.get("pauli")
+    options, pauli = document.get("matrix", {}) | {"joint": document.get("joint", False)}, document.get("pauli")
     if stabilisers is not None:
         document.pop("stabilisers", None)
     if code is not None:
         loaded = load_code(code, stabilisers=stabilisers, **options)
         document["code"] = loaded.name
-        if isinstance(loaded, QuantumCode):
+        if is_quantum(loaded):
             document.pop("stabilisers", None)
         other = source("stabilisers") if "stabilisers" in document else None
         loaded = load_code(loaded, stabilisers=other, pauli=pauli)
@@ -51,6 +50,8 @@ def load_jobs_code(
 def load_channels(objective: dict[str, Any], folder: Path, code: Code) -> list[Channel]:
     """The points of the [objective] table. A measured channel's table takes the place of its file there."""
     given = {key: objective[key] for key in CHANNEL_KEYS if key in objective}
+    if not given and priors_of(code) is not None:
+        given["noise_scale"] = [1.0]
     if not given:
         return []
     if "channel" in given:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...codes._code import Code
+from ...codes._code import Code, priors_of
 from ...codes._load import CodeLike
 from ...core._errors import InputError, check_integer
 from ...evaluators._certify import check_countable
@@ -93,8 +93,8 @@ def load_job(
     channels_folder = Path() if "objective.channel" in flags else stated.folder
     channels = load_channels(objective, channels_folder, loaded) if loaded else []
     soft = any(channel.soft for channel in channels)
-    if soft:
-        _refuse_what_needs_hard_reads(objective)
+    if soft or (loaded and priors_of(loaded) is not None):
+        _refuse_what_needs_alpha(objective, "a soft one" if soft else "a circuit's noise")
     family = choose_family(rule, loaded, traps="traps" in objective, soft=soft)
 
     written = stated.keys.get("cascade", {})
@@ -151,12 +151,12 @@ def _single_rule_objective(objective: Mapping[str, Any], own_objective: bool) ->
     return "objective.pareto" if objective.get("pareto") else None
 
 
-def _refuse_what_needs_hard_reads(objective: Mapping[str, Any]) -> None:
+def _refuse_what_needs_alpha(objective: Mapping[str, Any], given: str) -> None:
     for key in ("guarantee", "pareto"):
         if objective.get(key):
             raise InputError(
                 f"objective.{key}: counts the errors that are always corrected, "
-                "so it needs the binary symmetric channel (--alpha), not a soft one"
+                f"so it needs the binary symmetric channel (--alpha), not {given}"
             )
 
 
@@ -179,7 +179,8 @@ def _space(
         assert family.trapping_space is not None
         return family.trapping_space(rule, objective["traps"], code)
     assert code is not None
-    return family.space(Wanted(code, rule, choose_bounds(rule, channels) if family.reads_levels else ()))
+    has_reads = family.reads_levels and priors_of(code) is None
+    return family.space(Wanted(code, rule, choose_bounds(rule, channels) if has_reads else ()))
 
 
 def _guarantee(objective: Mapping[str, Any], code: Code | None) -> int:

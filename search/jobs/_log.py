@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...decoding._cascade import Cascade
 from ...decoding._stage import Stage
 from ...executors._digest import digest
 from ...executors._journal import Journaled
+from ..spaces._space import decoder_of
 from ._checkpoint import write_checkpoint
 from ._job import Job
 from ._state import Action, State
@@ -121,5 +121,5 @@ class RunLog:
     def _publish(self) -> None:
         best = zip(self._state.best_genomes, self._state.best_limits.tolist(), strict=True)
         if (stages := [self._stage(genome.tobytes(), limit) for genome, limit in best]) != self._published:
-            Cascade(stages, self._job.name, bounds=self._job.bounds).save(self._folder / DECODER)
+            decoder_of(self._job.space, stages, self._job.name).save(self._folder / DECODER)
             self._published = stages

@@ -10,12 +10,19 @@ from ..families._families import FAMILIES, rule_keys
 from ..proposers._kinds import PROPOSERS
 
 FORMAT = 1
-CHANNEL_KEYS = ("alpha", "ebn0", "esn0", "rber", "channel")  # of [objective]; a job has one of them at most
+CHANNEL_KEYS = (
+    "alpha",
+    "ebn0",
+    "esn0",
+    "rber",
+    "channel",
+    "noise_scale",
+)  # of [objective]; a job has one of them at most
 MAX_STAGE_ITERATIONS = 10_000
 
 
 def _checked_later(key: str, value: object) -> object:
-    """Soft channels are checked once the code is known."""
+    """Other channels than the binary symmetric one are checked once the code is known."""
     return value
 
 
@@ -43,6 +50,7 @@ _OBJECTIVE: dict[str, Check] = {
     "esn0": several(_checked_later),
     "rber": several(_checked_later),
     "channel": several(_checked_later),
+    "noise_scale": several(_checked_later),
     "guarantee": integer(0),
     "iteration_cost": number(positive=False),
     "floor": boolean,
@@ -72,6 +80,7 @@ def _schema() -> Table:
             "code": text,
             "stabilisers": text,
             "pauli": choice(PAULIS),
+            "joint": boolean,
             "seed": integer(0),
             "matrix": Table(_MATRIX),
             "objective": Table(_OBJECTIVE),

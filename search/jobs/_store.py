@@ -4,14 +4,37 @@ import json
 from pathlib import Path
 from typing import Any
 
+from ...codes._code import Code, priors_of
+from ...codes._load import load_code
+from ...codes._quantum import stabilisers_of
+from ...codes._save import save_code
 from ...core._errors import InputError
 from ...core._files import read_bytes, write_file
 
 DECODER, STATUS, HISTORY, RESULT = "decoder.json", "status.json", "history.json", "result.json"
 CHECKPOINT, CODE, STUDIES, FRONT = "checkpoint.npz", "code.alist", "optuna", "front"
 STABILISERS = "stabilisers.alist"  # of a quantum code
+MODEL = "model.dem"  # of a circuit, in the place of CODE
 ALPHA = "alpha.json"  # where the search chose it
 FORMAT = 1
+
+
+def keep_code(code: Code, folder: Path) -> None:
+    files = {MODEL: code} if priors_of(code) is not None else {STABILISERS: stabilisers_of(code), CODE: code}
+    for name, matrix in files.items():
+        if matrix is not None and not (folder / name).exists():
+            save_code(matrix, folder / name)
+
+
+def code_files(folder: Path) -> dict[str, Path]:
+    """What `keep_code` wrote, as "code" and, for a quantum code, "stabilisers"."""
+    code = {"code": folder / (MODEL if (folder / MODEL).exists() else CODE)}
+    return code | ({"stabilisers": folder / STABILISERS} if (folder / STABILISERS).exists() else {})
+
+
+def kept_code(folder: Path) -> Code:
+    files = code_files(folder)
+    return load_code(files["code"], stabilisers=files.get("stabilisers"), joint=files["code"].name == MODEL)
 
 
 def write_json(path: Path, content: dict[str, Any]) -> None:

@@ -15,7 +15,7 @@ _Class = TypeVar("_Class", bound=Matching)
 
 
 class ColumnClass(NamedTuple):
-    weight: int
+    weight: int | None
     columns: tuple[int, int] | None
 
 

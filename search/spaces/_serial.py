@@ -18,7 +18,7 @@ from ...decoding.serial._rule import MAX_CUTS, MAX_THRESHOLDS, NUMBER_KEYS, Seri
 from ._columns import ColumnClass, cached_node_classes, column_classes, first_matching
 from ._genes import NumberGenes, Numbers
 from ._serial_directions import serial_directions
-from ._serial_ranges import HEAVIEST_COLUMN, serial_ranges
+from ._serial_ranges import HEAVIEST_COLUMN, read_limits, serial_ranges
 from ._serial_seeds import Settings, seed_numbers
 from ._space import Mutation, signed_ends, step_along
 
@@ -53,7 +53,7 @@ class SerialSpace:
 
     @cached_property
     def _genes(self) -> NumberGenes:
-        return NumberGenes(serial_ranges(self._weights, self.memory_size, self._levels))
+        return NumberGenes(serial_ranges(self._weights, self.memory_size, self._levels, read_limits(self._levels)))
 
     @property
     def allowed(self) -> Array:

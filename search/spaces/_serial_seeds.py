@@ -13,11 +13,11 @@ from ...core._arrays import Array
 from ...core._portable import elementwise
 from ...decoding.serial._rule import MAX_DOUBT, MAX_THRESHOLDS
 from ._genes import Numbers
-from ._serial_ranges import greatest_channel, greatest_checks
+from ._serial_ranges import read_limits
 
 _HEADROOM = 0.75  # of its range, the most that a seed's number takes
 _CUTS = np.array([-2.1, -1.6, -1.0, 0.0, 0.9, 1.5, 2.1])  # in steps of confidence
-_CONFIDENCE = np.array([1, 2 / 3, 1 / 3, 0, 0, 1 / 3, 2 / 3, 1])  # of each zone
+CONFIDENCE = np.array([1, 2 / 3, 1 / 3, 0, 0, 1 / 3, 2 / 3, 1])  # of each zone
 # A check's number by its parity and load, as bred rules have it. A satisfied one loses its worth sooner.
 _CHECKS = np.array(
     [[-0.85, -0.5, -0.38, -0.25, -0.25, -0.25, -0.25, -0.25], [1, 0.72, 0.66, 0.58, 0.45, 0.35, 0.25, 0.15]]
@@ -65,9 +65,8 @@ def seed_numbers(settings: Settings, weights: Array, memory_size: int, bounds: t
     ratio = settings.check_to_channel[:, None]
 
     # Each class takes the finest scale that its ranges allow. Both arrays are (seeds, classes).
-    check = _HEADROOM * np.minimum(
-        greatest_checks(weights, len(reads)), ratio * greatest_channel(len(reads)) / reads[-1]
-    )
+    limits = read_limits(len(reads))
+    check = _HEADROOM * np.minimum(limits.greatest_checks(weights), ratio * limits.channel / reads[-1])
     channel = check / ratio
 
     by_load = np.sign(_CHECKS) * elementwise(math.pow, np.abs(_CHECKS), settings.decay[:, None, None])
@@ -81,7 +80,7 @@ def seed_numbers(settings: Settings, weights: Array, memory_size: int, bounds: t
         "doubt": np.broadcast_to(doubt[:, None, :, None], (count, classes, memory_size, 2)),
         "start": np.broadcast_to(start[:, None, :], (count, classes, len(reads))),
         "cuts": step[:, :, None] * _CUTS,
-        "next": np.broadcast_to(top_memory * _CONFIDENCE, (count, classes, memory_size, len(_CONFIDENCE))),
+        "next": np.broadcast_to(top_memory * CONFIDENCE, (count, classes, memory_size, len(CONFIDENCE))),
         "thresholds": np.zeros((count, MAX_THRESHOLDS)),
     }
 

@@ -96,4 +96,9 @@ def step_along(directions: Array, lengths: Array) -> Array:
 
 def cascade_of(space: RuleSpace, genomes: Array, limits: Array, name: str = "cascade") -> Cascade:
     stages = [space.stage(genome, limit) for genome, limit in zip(genomes, limits, strict=True)]
-    return Cascade(stages, name, bounds=space.bounds)
+    return decoder_of(space, stages, name)
+
+
+def decoder_of(space: RuleSpace, stages: Sequence[Stage], name: str = "cascade") -> Cascade:
+    """A space for a circuit has `prior_bounds`."""
+    return Cascade(stages, name, bounds=space.bounds, prior_bounds=getattr(space, "prior_bounds", ()))
