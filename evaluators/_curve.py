@@ -23,6 +23,7 @@ from ._noise import stream
 from ._point import FerPoint
 from ._stratified import Survey
 from ._tally import FRAMES, ITERATIONS
+from .floor._rare import Limit, rare_fer
 
 Points = Sequence[Channel | float]  # of one kind of channel; a number is a crossover probability
 
@@ -108,6 +109,21 @@ def _brief_curve(code: Code, points: Points, errors: int, seed: int, task: tuple
     with Threads(1) as own:
         curve = measure_curve(own, code, task[0], points, task[1], errors, seed, lambda line: None)
     return {"json": np.frombuffer(json.dumps([asdict(point) for point in curve]).encode(), np.uint8)}
+
+
+def measure_rare(
+    executor: Executor,
+    code: Code,
+    decoder: Decoder,
+    points: Points,
+    seconds: float,
+    errors: int,
+    seed: int,
+    progress: Callable[[str], None],
+) -> list[FerPoint]:
+    """`measure_curve` by the rare method. The points have equal shares of the work, which has a least size."""
+    channels = [as_channel(point) for point in points]
+    return rare_fer(executor, code, decoder, channels, Limit(seconds=seconds / len(channels)), errors, seed, progress)
 
 
 def measure_on_same_noise(

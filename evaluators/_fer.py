@@ -17,9 +17,11 @@ from ._channels import BinarySymmetric, Channel, CircuitNoise, Gaussian, Measure
 from ._direct import direct_fer
 from ._point import FerPoint
 from ._stratified import stratified_fer
+from .floor._rare import Limit, rare_fer
 
-METHODS = ("direct", "stratified")
+METHODS = ("direct", "stratified", "rare")
 DEFAULT_ERRORS, DEFAULT_FRAMES = 100, 10**8
+DEFAULT_RARE_FRAMES = 2 * 10**6
 FRAMES_FOR_ERRORS = 10**11  # where only a number of errors is given
 
 
@@ -51,8 +53,8 @@ def fer(
     brings its own noise, whose odds `noise_scale` multiplies.
 
     A point ends after `frames` frames or `errors` failures, whichever comes first; with neither, after 10⁸ or 100. For
-    the stratified method, `errors` asks for the precision that so many failures would give the direct one. With a
-    folder `out`, the same call resumes where it was stopped.
+    the methods "stratified" and "rare", `errors` asks for the precision that so many failures would give the direct
+    one. The rare method's default is 2·10⁶ frames. With a folder `out`, the same call resumes where it was stopped.
 
     >>> fer("tanner155", "tbfa1", 0.02, frames=5000)[0].frames
     5000
@@ -73,11 +75,12 @@ def fer(
     if check_choice("method", method, METHODS) == "stratified" and not isinstance(channels[0], BinarySymmetric):
         raise InputError(
             "method: stratified draws frames by their number of errors, which needs the binary symmetric channel "
-            "(--alpha); soft reads and circuits are sampled by the direct method"
+            "(--alpha); soft reads and circuits take the direct or the rare method"
         )
     seed = check_integer("seed", seed, 0)
     if frames is None:
-        frames, errors = (DEFAULT_FRAMES, DEFAULT_ERRORS) if errors is None else (FRAMES_FOR_ERRORS, errors)
+        default_frames = DEFAULT_RARE_FRAMES if method == "rare" else DEFAULT_FRAMES
+        frames, errors = (default_frames, DEFAULT_ERRORS) if errors is None else (FRAMES_FOR_ERRORS, errors)
     frames = check_integer("frames", frames, 1, int(np.iinfo(np.int64).max))
     errors = None if errors is None else check_integer("errors", errors, 1)
     say = progress or (lambda line: None)
@@ -86,6 +89,8 @@ def fer(
     with open_run(workers, ray, out, "fer", identity, progress=progress) as executor:
         if method == "direct":
             return [direct_fer(executor, code, d, c, frames, errors, seed, say) for d in loaded for c in channels]
+        if method == "rare":
+            return [p for d in loaded for p in rare_fer(executor, code, d, channels, Limit(frames), errors, seed, say)]
         alphas = [each.alpha for each in channels]
         return [p for d in loaded for p in stratified_fer(executor, code, d, alphas, frames, errors, seed, say)]
 

@@ -14,6 +14,8 @@ from ..core._arrays import Array
 from ..decoding._decoder import Decoder, input_bounds, stored_bits
 from ._channels import Channel, CircuitNoise
 
+_WIDEST = 10
+
 
 @dataclass(frozen=True, kw_only=True)
 class FerPoint:
@@ -29,6 +31,10 @@ class FerPoint:
 
     For a circuit, `channel` is "circuit", a frame is a shot, and `alpha` the mean prior at this `noise_scale`. If its
     `rounds` are known, `fer_a_round` is the rate at which so many independent rounds would give `fer`.
+
+    With `only_bound`, only `high` means anything: no frame failed, or the interval reaches ten times above `fer`.
+    The rare method gives `at_least`, a lower bound, and `settled`, which is false if its runs disagree so much that
+    the interval cannot be trusted.
     """
 
     decoder: str
@@ -55,8 +61,17 @@ class FerPoint:
     noise_scale: float | None = None
     rounds: int | None = None
     fer_a_round: float | None = None
+    only_bound: bool = False
+    at_least: float | None = None
+    settled: bool | None = None
 
     def __post_init__(self) -> None:
+        # One failure in direct sampling has its upper end at 5.6 times the estimate. A stratified estimate can be far
+        # lower, if its failures all have weights that hardly matter. The rare method's upper end is no bound.
+        only_bound = self.high > _WIDEST * self.fer and not (self.method == "rare" and self.fer)
+        object.__setattr__(self, "only_bound", only_bound)
+        if only_bound:
+            object.__setattr__(self, "slope", None)
         if self.rounds:
             rate = -math.expm1(math.log1p(-self.fer) / self.rounds) if self.fer < 1 else 1.0
             object.__setattr__(self, "fer_a_round", rate + 0.0)
@@ -93,6 +108,11 @@ def setting_of(code: Code, decoder: Decoder, channel: Channel) -> dict[str, Any]
         "noise_scale": channel.scale if isinstance(channel, CircuitNoise) else None,
         "rounds": rounds_of(code),
     }
+
+
+def width_for(errors: int) -> float:
+    """Of the 95% interval that so many failures give, as a share of the estimate."""
+    return 2 * 1.96 / math.sqrt(errors) + 1 / errors
 
 
 def clopper_pearson(failures: ArrayLike, frames: ArrayLike) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from ._channels import BinarySymmetric
 from ._exhaustive import Census, census, orbits_of
 from ._noise import draw_weights, stream, weight_probabilities
 from ._orbits import Orbits
-from ._point import FerPoint, setting_of
+from ._point import FerPoint, setting_of, width_for
 from ._strata import Rates, split_counts, top_up
 from ._tally import (
     CORRECTED,
@@ -73,7 +73,7 @@ class Survey:
     def run(self, alphas: Sequence[float], frames: int, errors: int | None, progress: Callable[[str], None]) -> str:
         """Go on until `frames` are decoded, or each α is known as well as from `errors` failures. Says which."""
         probabilities = np.array([weight_probabilities(self._code.n, alpha) for alpha in alphas])
-        wanted_width = 0 if errors is None else 2 * 1.96 / math.sqrt(errors) + 1 / errors
+        wanted_width = 0 if errors is None else width_for(errors)
         while True:
             rates, done = self.rates(), int(self.decoded[FRAMES])
             estimates = [rates.in_quadrature(row) for row in probabilities]

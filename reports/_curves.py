@@ -15,6 +15,7 @@ from ..core._errors import InputError
 from ..core._files import StrPath, write_file
 from ..evaluators._labels import NoiseAxis, noise_axis, reads_text
 from ..evaluators._point import FerPoint, Rate, bit_rate, frame_rate
+from ..evaluators._reach import check_target
 from ._figure import add_legend, bound_entry, draw_bound, label, look, render
 
 if TYPE_CHECKING:
@@ -31,13 +32,18 @@ _POINTS_BETWEEN_BOUNDS = 4
 _POINTS_FOR_BOUNDS = 20  # the width of all those at one place
 
 
-def plot_fer(points: Iterable[FerPoint], path: StrPath, *, title: str | None = None) -> Path:
-    """Draw the points that `fer` returns, a curve for each decoder, in a PDF, PNG or SVG file, and return its path."""
+def plot_fer(
+    points: Iterable[FerPoint], path: StrPath, *, title: str | None = None, target_fer: float | None = None
+) -> Path:
+    """Draw the points that `fer` returns, a curve for each decoder, in a PDF, PNG or SVG file, and return its path.
+
+    A `target_fer` is marked by a line.
+    """
     kind = plot_format(path)
     given = list(points) if isinstance(points, Iterable) else []
     if not given or not all(isinstance(point, FerPoint) for point in given):
         raise InputError("points: must be one or more of the FerPoints that `fer` returns")
-    write_file(path, *render(partial(draw_fer, given, title), kind))
+    write_file(path, *render(partial(draw_fer, given, title, target=check_target(target_fer)), kind))
     return Path(path)
 
 
@@ -63,21 +69,22 @@ def code_title(code: Code, points: Sequence[FerPoint] = ()) -> str:
 
 
 def is_bound(point: FerPoint) -> bool:
-    """Whether only the upper end means anything.
-
-    One failure in direct sampling has its upper end at 5.6 times the estimate. A stratified estimate can be far lower
-    still, when its failures all come from weights that hardly matter at this α; drawing it would flatter the decoder.
-    """
-    return point.fer == 0 or point.high > 10 * point.fer
+    return point.only_bound
 
 
 def fer_text(point: FerPoint, as_bound: _Test = is_bound) -> str:
-    return f"< {point.high:.2e}" if as_bound(point) else f"{point.fer:.2e} ({point.low:.2e} to {point.high:.2e})"
+    if not point.high:
+        return "0"
+    if as_bound(point):
+        return f"< {point.high:.2e}"
+    return f"{point.fer:.2e} ({point.low:.2e} to {point.high:.2e})" + ", unsettled" * (point.settled is False)
 
 
 def ber_text(point: FerPoint) -> str:
     if (rate := bit_rate(point)) is None:
         return ""
+    if not rate.high:
+        return "0"
     return f"< {rate.high:.2e}" if is_bound(point) else f"{rate.estimate:.2e} ({rate.low:.2e} to {rate.high:.2e})"
 
 
@@ -99,30 +106,32 @@ def curves_of(points: Iterable[FerPoint]) -> list[tuple[str, list[FerPoint]]]:
     ]
 
 
-def draw_fer(points: Sequence[FerPoint], title: str | None, figure: "Figure") -> None:
+def draw_fer(points: Sequence[FerPoint], title: str | None, figure: "Figure", target: float | None = None) -> None:
     """With the bit error rate beside it, if any point has an estimate of that."""
     if not any(_bit_estimate(point) for point in points):
-        add_legend(figure, fer_panel(_titled(figure, title), points))
+        add_legend(figure, fer_panel(_titled(figure, title), points, target=target))
         return
     figure.set_figwidth(_TWO_PANELS_INCHES)
     frames, bits = figure.subplots(1, 2)
     if title:
         figure.suptitle(label(str(title), 110), parse_math=False, fontsize="medium")
     _ber_panel(bits, points)
-    add_legend(figure, fer_panel(frames, points))
+    add_legend(figure, fer_panel(frames, points, target=target))
 
 
 def draw_iterations(points: Sequence[FerPoint], title: str | None, figure: "Figure") -> None:
     add_legend(figure, iterations_panel(_titled(figure, title), points))
 
 
-def fer_panel(axes: "Axes", points: Sequence[FerPoint], as_bound: _Test = is_bound) -> _Legend:
+def fer_panel(
+    axes: "Axes", points: Sequence[FerPoint], as_bound: _Test = is_bound, target: float | None = None
+) -> _Legend:
     axis = _set_axes(axes, points, "frame error rate")
     entries: _Legend = []
     bounds = Counter(axis.value(point) for point in points if as_bound(point) and point.high > 0)
     drawn: Counter[float] = Counter()  # the bounds at one place stand side by side
     for index, (name, curve) in enumerate(curves_of(points)):
-        rates = [None if as_bound(point) else frame_rate(point) for point in curve]
+        rates = [None if as_bound(point) or not point.fer else frame_rate(point) for point in curve]
         entries.append((_draw_rates(axes, [axis.value(point) for point in curve], rates, look(index)), name))
         for place, high in ((axis.value(p), p.high) for p in curve if as_bound(p) and p.high > 0):
             gap = min(_POINTS_BETWEEN_BOUNDS, _POINTS_FOR_BOUNDS / bounds[place])
@@ -131,7 +140,14 @@ def fer_panel(axes: "Axes", points: Sequence[FerPoint], as_bound: _Test = is_bou
             drawn[place] += 1
     if bounds:
         entries.append(bound_entry())
-    _set_range(axes, [Rate(p.high, p.high, p.high) if as_bound(p) else frame_rate(p) for p in points])
+    shown = [Rate(p.high, p.high, p.high) if as_bound(p) else frame_rate(p) for p in points]
+    if unsettled := [(axis.value(p), p.fer) for p in points if p.settled is False and not as_bound(p)]:
+        rings = axes.scatter(*zip(*unsettled, strict=True), s=110, facecolors="none", edgecolors="0.4", linewidths=0.7)
+        entries.append((rings, "unsettled: its runs disagree"))
+    if target is not None:
+        entries.append((axes.axhline(target, color="0.3", linewidth=0.8, linestyle="-."), f"target: {target:g}"))
+        shown.append(Rate(target, target, target))
+    _set_range(axes, shown)
     return entries
 
 
@@ -154,7 +170,7 @@ def _ber_panel(axes: "Axes", points: Sequence[FerPoint]) -> None:
 
 
 def _bit_estimate(point: FerPoint) -> Rate | None:
-    return None if is_bound(point) else bit_rate(point)
+    return None if is_bound(point) or not point.fer else bit_rate(point)
 
 
 def _draw_rates(axes: "Axes", places: Sequence[float], rates: Sequence[Rate | None], style: dict[str, Any]) -> "Artist":

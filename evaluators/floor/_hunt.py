@@ -15,9 +15,9 @@ from ...decoding._decoder import Decoder
 from ...decoding._reads import MAX_LEVELS
 from .._noise import stream, uniforms
 from ..noise._interface import Noise
+from ._finder import Finder
 from ._growth import grown, shrunk, unsatisfied_checks
 from ._light import LightPatterns, entries_of, errors_in, orbit_names, shared_circulant, stacked
-from ._planting import sum_held
 from ._scores import FAILED, Scorer, modelled_seconds
 
 DEPTH = 12
@@ -118,4 +118,4 @@ def _children(code: Code, found: LightPatterns, costs: Array, cost: int, count: 
 def _new(rows: Array, failing: LightPatterns, n: int) -> Array:
     """One of each orbit, without those that hold a failing pattern."""
     rows = rows[np.unique(orbit_names(rows, failing.circulant)[0], return_index=True)[1]]
-    return np.asarray(rows[sum_held(failing, np.ones(len(failing)), *errors_in(rows), n) == 0])
+    return np.asarray(rows[Finder(failing, n).sums(np.ones(len(failing)), *errors_in(rows)) == 0])

@@ -8,17 +8,19 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ...core._arrays import Array
+from ...core._jit import jit
 from ...core._portable import elementwise
 from ...decoding._patterns import Patterns
 from ...decoding._reads import Frames, Levels, Samples, hard_bits, level_llrs
 from .._noise import stream, uniforms
 from .._soft_noise import draw_samples, draw_symbols
-from ._hard import HardNoise, draw_patterns, frame_of_each_one
+from ._hard import HardNoise, frame_of_each_one
 from ._interface import Noise
 
 _BATCH_BYTES = 1 << 24  # stays in the last cache, and in the memory that the allocator reuses
 _LEAST_BATCH = 1024  # frames of a byte a bit; with fewer, a kernel's lanes wait long for the last slow frame
 _CACHED_BITS = 1 << 19  # hard reads are made from so many levels at a time, which stay in the cache
+_PLACES = 1 << 15  # at which a frame's choice of bits to redraw can start
 _SAMPLE_BYTES = 4
 _LEVEL_NANOSECONDS = 0.4  # to draw the level of one bit
 _SAMPLE_NANOSECONDS = 2.0
@@ -54,19 +56,21 @@ class LevelNoise(Noise):
     def log_likelihoods(self, frames: Frames) -> Array:
         assert isinstance(frames, Levels)
         logs = elementwise(lambda share: math.log(share) if share else -math.inf, self.shares.ravel())
-        return np.array([logs[symbols].sum() for symbols in frames.symbols])
+        return _summed(logs, frames.symbols)
 
     def redraw(self, frames: Frames, share: float, key: int) -> Levels:
-        chosen = draw_patterns(np.full(self.n, share), len(frames), stream(key, "bits"))
-        cumulative = np.cumsum(self.shares)
-        symbols = np.searchsorted(cumulative, cumulative[-1] * uniforms(len(chosen.positions), key))
-        return _with_symbols(frames, chosen, symbols)
+        assert isinstance(frames, Levels)
+        fresh = draw_symbols(self.n, _keys(len(frames), key), self.shares)
+        return Levels(_mixed(frames.symbols, fresh, share, key), frames.llrs)
 
     def planted(self, frames: Frames, patterns: Patterns, key: int, levels: Array | int = 0) -> Levels:
+        assert isinstance(frames, Levels)
         tails = self.level_rates[0]
         quantiles = tails[levels] * uniforms(len(patterns.positions), key)
         drawn = (tails[1:] > quantiles[:, None]).sum(axis=1)
-        return _with_symbols(frames, patterns, 2 * drawn + 1)
+        symbols = frames.symbols.copy()
+        symbols[frame_of_each_one(patterns), patterns.positions] = 2 * drawn + 1
+        return Levels(symbols, frames.llrs)
 
     def alone(self, patterns: Patterns, levels: Array) -> Levels:
         symbols = np.full((len(patterns), self.n), 2 * self.shares[:, 0].argmax(), np.uint8)
@@ -111,11 +115,16 @@ class SampleNoise(Noise):
         return np.asarray(-squares / (2 * self.sigma**2) - self.n * math.log(self.sigma * math.sqrt(2 * math.pi)))
 
     def redraw(self, frames: Frames, share: float, key: int) -> Samples:
-        chosen = draw_patterns(np.full(self.n, share), len(frames), stream(key, "bits"))
-        return self._with_samples(frames, chosen, 1.0, key)
+        assert isinstance(frames, Samples)
+        fresh = draw_samples(self.n, _keys(len(frames), key), self.sigma)
+        return Samples(_mixed(frames.values, fresh, share, key), self.sigma)
 
     def planted(self, frames: Frames, patterns: Patterns, key: int, levels: Array | int = 0) -> Samples:
-        return self._with_samples(frames, patterns, self.level_rates[0, levels], key)
+        assert isinstance(frames, Samples)
+        quantiles = self.level_rates[0, levels] * uniforms(len(patterns.positions), key)
+        values = frames.values.copy()
+        values[frame_of_each_one(patterns), patterns.positions] = 1 + self.sigma * ndtri(quantiles)
+        return Samples(values, self.sigma)
 
     def alone(self, patterns: Patterns, levels: Array) -> Samples:
         medians = 1 + self.sigma * ndtri(self.level_rates[0] / 2)
@@ -128,14 +137,6 @@ class SampleNoise(Noise):
         errors = hard_bits(frames)
         sizes = -frames.values[frame_of_each_one(errors), errors.positions]
         return errors, np.searchsorted(_SAMPLE_LEVELS[1:], sizes, side="right").astype(np.uint8)
-
-    def _with_samples(self, frames: Frames, chosen: Patterns, tail: Array | float, key: int) -> Samples:
-        """The `chosen` bits are drawn from the lowest samples, whose probability is `tail`."""
-        assert isinstance(frames, Samples)
-        quantiles = tail * uniforms(len(chosen.positions), key)
-        values = frames.values.copy()
-        values[frame_of_each_one(chosen), chosen.positions] = 1 + self.sigma * ndtri(quantiles)
-        return Samples(values, self.sigma)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,8 +159,39 @@ class ReceivedBits(HardNoise):
         return Patterns.join([hard_bits(self.soft.keyed(part)) for part in parts])
 
 
-def _with_symbols(frames: Frames, chosen: Patterns, symbols: Array) -> Levels:
-    assert isinstance(frames, Levels)
-    changed = frames.symbols.copy()
-    changed[frame_of_each_one(chosen), chosen.positions] = symbols
-    return Levels(changed, frames.llrs)
+def _keys(count: int, key: int) -> Array:
+    return np.uint64(stream(key, "fresh")) + np.arange(count, dtype=np.uint64)
+
+
+def _mixed(old: Array, fresh: Array, share: float, key: int) -> Array:
+    """`fresh`, in which each entry has gone back to `old` unless it was among the chosen `share`.
+
+    Each frame takes its choices from a random place in one long list, which is far quicker than a list for each.
+    """
+    frames, n = old.shape
+    kept = uniforms(n + _PLACES, stream(key, "bits")) >= share
+    _restore(old, fresh, kept, (_PLACES * uniforms(frames, stream(key, "places"))).astype(np.int64))
+    return fresh
+
+
+@jit
+def _restore(old: Array, fresh: Array, kept: Array, places: Array) -> None:
+    for frame, place in enumerate(places):
+        before, after, keeps = old[frame], fresh[frame], kept[place:]
+        for v in range(len(after)):
+            old_read, new_read = before[v], after[v]
+            after[v] = old_read if keeps[v] else new_read
+
+
+@jit
+def _summed(table: Array, symbols: Array) -> Array:
+    """For each frame, the sum of its symbols' entries."""
+    sums = np.zeros(len(symbols))
+    for frame, read in enumerate(symbols):
+        for symbol, entry in enumerate(table):
+            count, wanted = np.int32(0), np.uint8(symbol)
+            for v in range(len(read)):
+                count = np.int32(count + (read[v] == wanted))
+            if count:
+                sums[frame] += count * entry
+    return sums

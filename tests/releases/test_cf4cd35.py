@@ -51,7 +51,8 @@ def test_an_evaluation_resumes_from_its_journal_without_decoding(name, tmp_path,
     else:
         for point, stored in zip(found, RESULTS[name], strict=True):
             for key, value in stored.items():
-                assert getattr(point, key) == pytest.approx(value), key
+                expected = None if key == "slope" and point.only_bound else pytest.approx(value)
+                assert getattr(point, key) == expected, key
 
 
 @pytest.mark.parametrize("name", [*FINISHED, *KILLED])

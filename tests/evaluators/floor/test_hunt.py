@@ -9,9 +9,10 @@ from tbfsearch import certify, load_code, load_decoder
 from tbfsearch.decoding._decoder import ZERO, run_decoder
 from tbfsearch.evaluators._channels import BinarySymmetric, Gaussian
 from tbfsearch.evaluators._noise import weight_probabilities
+from tbfsearch.evaluators.floor._finder import Finder
 from tbfsearch.evaluators.floor._hunt import hunt
 from tbfsearch.evaluators.floor._light import NO_ERROR, LightPatterns, errors_in, orbit_names, shifted
-from tbfsearch.evaluators.floor._planting import plant, sum_held
+from tbfsearch.evaluators.floor._planting import plant
 from tbfsearch.evaluators.noise._hard import ColumnNoise
 
 TANNER = load_code("tanner155")
@@ -47,7 +48,7 @@ def test_held_patterns_are_counted_at_every_shift_and_from_their_level_up():
         levels = {error // 8: error % 8 for error in frame if error != NO_ERROR}
         [row] = shifted(patterns.rows[j : j + 1], np.array([shift]), 4)
         expected[i] += values[j] * all(levels.get(error // 8, -1) >= error % 8 for error in row if error != NO_ERROR)
-    assert sum_held(patterns, values, *errors_in(frames), 12) == pytest.approx(expected)
+    assert Finder(patterns, 12).sums(values, *errors_in(frames)) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +65,7 @@ def test_the_weights_of_planted_frames_add_up_to_the_chance_of_holding_a_pattern
     rows = random_rows(np.random.default_rng(2), 30, 155, noise.level_rates.shape[1])
     patterns = LightPatterns(rows[rows[:, 1] != NO_ERROR], np.zeros(30)[rows[:, 1] != NO_ERROR], 31)
     emphasis = 1 + np.arange(len(patterns)) % 3
-    held = sum_held(patterns, np.ones(len(patterns)), *noise.errors_of(noise.draw(40_000, 3)), 155)
+    held = Finder(patterns, 155).sums(np.ones(len(patterns)), *noise.errors_of(noise.draw(40_000, 3)))
     assert plant(patterns, noise, 20_000, 4, emphasis)[1].sum() == pytest.approx((held > 0).mean(), rel=0.06)
 
 
@@ -85,7 +86,7 @@ def test_a_hunt_goes_on_from_given_patterns_and_keeps_no_pattern_that_holds_a_fa
     second = hunt(TANNER, decoder, noise, 1, beam=1, start=first).failing
     lightest = first.take(first.weights == 4)
     assert len(LightPatterns.join([second, lightest])) == len(second)
-    assert (sum_held(second, np.ones(len(second)), *second.errors, 155) == 1).all()
+    assert (Finder(second, 155).sums(np.ones(len(second)), *second.errors) == 1).all()
 
 
 def test_soft_failures_fail_at_their_levels():
