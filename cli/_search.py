@@ -50,7 +50,7 @@ def _add_decoder_options(parser: argparse.ArgumentParser) -> None:
         "--stages",
         type=count,
         metavar="N",
-        help="the most stages (default: 5; 32 table rules; 25 on a circuit)",
+        help="the most stages (default: 5; table rules 32, circuits 8)",
     )
     add(
         "--levels",

@@ -365,9 +365,7 @@ class Search:
 
 def _cascade_size(job: Job) -> CascadeSize:
     """Only for a guarantee does the selector move iterations between stages. Otherwise each keeps its even share."""
-    even_share = math.ceil(job.iterations / job.stages)
-    longest = job.stage_iterations if job.guarantee else min(job.stage_iterations, even_share)
-    return CascadeSize(job.stages, job.iterations, longest)
+    return CascadeSize(job.stages, job.iterations, job.stage_iterations if job.guarantee else job.later_limit)
 
 
 def _miscorrection_cost(job: Job, limits: Array) -> float:

@@ -123,7 +123,7 @@ def round_size(job: Job, state: State) -> float:
 
 
 def plan_round(job: Job, state: State, islands: int, size: float, iteration_nanoseconds: float) -> Plan:
-    frame_nanoseconds = iteration_nanoseconds * job.first_limit
+    frame_nanoseconds = iteration_nanoseconds * (job.later_limit if state.frozen else job.first_limit)
     in_first_round, in_later_rounds = job.proposer.fewest_evaluations
     if job.proposer.mini_batches:
         basic = _mini_batch_round(frame_nanoseconds, in_later_rounds)

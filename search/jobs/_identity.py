@@ -28,6 +28,7 @@ def identity_of(job: Job, proposer: object, objective: object) -> dict[str, Any]
     points = job.document.get("objective", {})
     where_set = {
         "islands": job.islands,
+        "first_iterations": job.first_iterations,
         "bounds": job.bounds,
         **{key: points.get(key) for key in CHANNEL_KEYS if key != "alpha"},
         "own_proposer": proposer and _fingerprint(proposer),

@@ -41,6 +41,7 @@ class Job:
     stages: int
     iterations: int
     stage_iterations: int
+    first_iterations: int | None
     first_stage_rounds: int
     proposer_name: str
     proposer: ProposerKind
@@ -66,8 +67,15 @@ class Job:
 
     @property
     def first_limit(self) -> int:
-        """The first stage's fair share of the iterations."""
-        return min(self.stage_iterations, self.iterations // self.stages)
+        """The first stage's fair share of the iterations, or fewer if the job says so."""
+        return min(self.stage_iterations, self.iterations // self.stages, self.first_iterations or self.iterations)
+
+    @property
+    def later_limit(self) -> int:
+        """Each later stage's even share of the rest."""
+        if self.stages == 1:
+            return self.first_limit
+        return min(self.stage_iterations, math.ceil((self.iterations - self.first_limit) / (self.stages - 1)))
 
 
 def load_job(
@@ -127,7 +135,8 @@ def load_job(
         stages=stages,
         iterations=iterations,
         stage_iterations=stage_iterations,
-        first_stage_rounds=cascade.get("first_stage_rounds", 8),
+        first_iterations=cascade.get("first_iterations", family.first_iterations if stages > 1 else None),
+        first_stage_rounds=cascade.get("first_stage_rounds", family.first_stage_rounds),
         proposer_name=proposer_name,
         proposer=kind,
         population=proposing.get("population", 24),

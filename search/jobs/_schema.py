@@ -61,6 +61,7 @@ _CASCADE = {
     "stages": integer(1, MAX_STAGES),
     "iterations": integer(1),
     "stage_iterations": integer(1, MAX_STAGE_ITERATIONS),
+    "first_iterations": integer(1, MAX_STAGE_ITERATIONS),
     "first_stage_rounds": integer(1),
 }
 _PROPOSER = {

@@ -31,7 +31,7 @@ class Limits(NamedTuple):
 
 _HARD_LIMITS = Limits(threshold=12, bias=12, channel=20)
 _SOFT_LIMITS = Limits(threshold=12, bias=12, channel=34)  # the top level counts for about three hard reads
-CIRCUIT_LIMITS = Limits(threshold=6, bias=8, channel=23)  # six checks can count for 15 each
+CIRCUIT_LIMITS = Limits(threshold=5, bias=12, channel=20)  # six checks can count for 15 each
 HEAVIEST_COLUMN = _SOFT_LIMITS.for_checks  # each of its checks can count for 1
 
 
