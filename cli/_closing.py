@@ -15,6 +15,7 @@ from ._output import print_table
 
 WIDTH = 100
 _LONGEST_NAME = 24
+_SURE_GAP = 10  # between two intervals, if the runs behind one of them disagree
 
 
 def print_result(result: Mapping[str, Any]) -> None:
@@ -31,12 +32,16 @@ def print_result(result: Mapping[str, Any]) -> None:
         print(f"It is certified for every error pattern of weight up to {certificate['guaranteed']}.")
     if points:
         print(f"\n{textwrap.fill(verdict(result), WIDTH, break_on_hyphens=False)}")
+    if lightest := result.get("lightest"):
+        print(textwrap.fill(_lightest_text(lightest), WIDTH, break_on_hyphens=False))
     if result["front"]:
         print("\nThe Pareto front, on fresh noise:")
         _print_front(result["front"])
     elif points:
         print()
         _print_points(points)
+        if any(point.settled is False for point in points):
+            print("\nA FER with ? is from the rare method, whose runs disagreed. It may be well off.")
         print("\nThese are on fresh noise. `--json` and `tbf report` have the rivals' settings, and more.")
     elif certificate:
         print()
@@ -60,6 +65,14 @@ def verdict(result: Mapping[str, Any]) -> str:
     return f"{sentence}."
 
 
+def _lightest_text(lightest: Mapping[str, int | None]) -> str:
+    ours, *theirs = (
+        "none" if errors is None else f"{errors} error{'s' * (errors > 1)}" for errors in lightest.values()
+    )
+    beside = "".join(f", against {errors} for min-sum" for errors in theirs)
+    return f"The lightest failure that a fresh hunt found: {ours}{beside}. A hunt is no guarantee."
+
+
 def _hardest(ours: FerPoint, others: Sequence[FerPoint]) -> FerPoint | None:
     """Of those at our point: the best one that beats us, or else one that may, or else the best."""
 
@@ -72,6 +85,8 @@ def _hardest(ours: FerPoint, others: Sequence[FerPoint]) -> FerPoint | None:
 
 def _against(ours: FerPoint, other: FerPoint) -> str:
     name = _short_name(other)
+    if False in (ours.settled, other.settled) and max(ours.low, other.low) < _SURE_GAP * min(ours.high, other.high):
+        return f"cannot be told from {name} on this sample"
     if ours.high < other.low:
         return f"fails {_factor(ours, other)}less often than {name}"
     if other.high < ours.low:
@@ -127,7 +142,7 @@ def _print_front(front: Sequence[Mapping[str, Any]]) -> None:
 
 
 def _rate_text(point: FerPoint) -> str:
-    return f"< {point.high:.1e}" if is_bound(point) else f"{point.fer:.2e}"
+    return f"< {point.high:.1e}" if is_bound(point) else f"{point.fer:.2e}{'?' * (point.settled is False)}"
 
 
 def _short_name(point: FerPoint) -> str:

@@ -1,22 +1,20 @@
 """The closing table: a found decoder beside the published rules and tuned rivals, all on the same input."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..codes._code import Code
 from ..decoding._cascade import Cascade
-from ..decoding._decoder import iteration_nanoseconds
-from ..evaluators._channel_choice import code_rate
-from ..evaluators._channels import BinarySymmetric, Channel, CircuitNoise, Gaussian, Measured
-from ..evaluators._curve import measure_curve
+from ..decoding._decoder import Decoder, iteration_nanoseconds
+from ..evaluators._channels import Channel, Gaussian, Measured, told_of
+from ..evaluators._curve import measure_curve, measure_rare
 from ..evaluators._point import FerPoint
+from ..evaluators.floor._hunt import hunt_seconds
+from ..evaluators.floor._passes import PASSES, hunt_thoroughly
 from ..executors._executor import Executor
 from ._baselines import ERRORS, measure_briefly, published_decoders, tuned_rivals
-from ._knee import knee
 from .jobs._job import Job
 from .jobs._status import FEWEST_FAILURES
 
@@ -27,14 +25,15 @@ _MOST_RIVAL_SECONDS = 2.0
 _OWN_SHARE = 10  # the found decoder's allowance over a rival's
 _LEAST_OWN_SECONDS = 3.0
 _MOST_OWN_SECONDS = 10.0
-_NOISIER_SHARE = 0.5  # of a rival's allowance, at the extra point, where failures are common
-_NOISIER_FER = 0.1  # of the found decoder there, so that a few hundred frames tell a better rival from it
+_FLOOR_SHARE = 4  # the allowance for a point by the rare method, or for a hunt, over a rival's
+_NARROWEST_BEAM, _WIDEST_BEAM = 16, 3000
+_YARDSTICK = "layered-min-sum"  # the rival whose light failures are hunted too
 
 
 class ClosingTable(NamedTuple):
     points: list[FerPoint]  # the found decoder's, then those of each published decoder
     rivals: list[FerPoint]
-    noisier: list[FerPoint]  # the found decoder's and the rivals' on a worse channel, if that is needed
+    lightest: dict[str, int | None]  # the fewest errors that a hunt made it, and then min-sum, fail on
 
 
 def closing_table(
@@ -46,25 +45,40 @@ def closing_table(
     work = 1e-9 * _STUCK_FRAMES * evaluations * job.first_limit * iteration_nanoseconds(found, code)
     own_seconds = float(np.clip(_OWN_SHARE * work, _LEAST_OWN_SECONDS, _MOST_OWN_SECONDS))
     rival_seconds = float(np.clip(work, _LEAST_RIVAL_SECONDS, _MOST_RIVAL_SECONDS))
+    floor_seconds = _FLOOR_SHARE * rival_seconds
 
-    def rivals_at(where: list[Channel], seconds: float) -> list[FerPoint]:
-        plan = [(rival, seconds) for rival in tuned_rivals(executor, code, where[0], seconds, progress)]
-        return measure_briefly(executor, code, plan, where, job.seed, progress)
+    def briefly(decoders: Sequence[Decoder], seconds: float) -> list[FerPoint]:
+        return measure_briefly(executor, code, [(each, seconds) for each in decoders], channels, job.seed, progress)
+
+    def sharpened(decoder: Decoder, points: list[FerPoint], others: list[FerPoint]) -> list[FerPoint]:
+        """By the rare method, where a point has too few failures to be told from one of the others."""
+        blurred = [channel for channel, point in zip(channels, points, strict=True) if _is_blurred(point, others)]
+        rare = (
+            measure_rare(executor, code, decoder, blurred, floor_seconds, ERRORS, job.seed, progress) if blurred else []
+        )
+        by_channel = dict(zip(blurred, rare, strict=True))
+        return [by_channel.get(channel, point) for channel, point in zip(channels, points, strict=True)]
 
     own = points_of(job, found, executor, progress, own_seconds)
-    published = [] if job.soft else published_decoders(code)
-    plan = [(decoder, _LEAST_OWN_SECONDS) for decoder in published]
-    baselines = measure_briefly(executor, code, plan, channels, job.seed, progress)
-    rivals = rivals_at(channels, rival_seconds)
-    noisier = []
-    if not any(_tells_apart(point, rivals) for point in own):
-        progress("seeking a noisier point")
-        worst = max(channels, key=lambda channel: channel.alpha)
-        edge = _rounded(knee(executor, code, found, worst, _NOISIER_FER), worst, code)
-        if edge.alpha > worst.alpha:
-            noisier += measure_briefly(executor, code, [(found, _LEAST_OWN_SECONDS)], [edge], job.seed, progress)
-            noisier += rivals_at([edge], _NOISIER_SHARE * rival_seconds)
-    return ClosingTable(own + baselines, rivals, noisier)
+    baselines = briefly([] if job.soft else published_decoders(code), _LEAST_OWN_SECONDS)
+    tuned = tuned_rivals(executor, code, channels[0], rival_seconds, progress)
+    sampled = briefly(tuned, rival_seconds)
+    own = sharpened(found, own, sampled)
+    rivals = []
+    for index, rival in enumerate(tuned):
+        rivals += sharpened(rival, sampled[index * len(channels) :][: len(channels)], own)
+
+    hunted = [found, *(rival for rival in tuned if rival.name.startswith(_YARDSTICK))] if job.floor else []
+    quietest = min(channels, key=lambda channel: channel.alpha)
+    a_place = PASSES * hunt_seconds(code, found, quietest.on(code, job.bounds), beam=1)
+    beam = int(np.clip(floor_seconds / a_place, _NARROWEST_BEAM, _WIDEST_BEAM))
+    lightest = {}
+    for decoder in hunted:
+        patterns, _ = hunt_thoroughly(
+            executor, code, told_of(quietest, decoder), quietest, job.seed, progress, beam=beam
+        )
+        lightest[decoder.name] = patterns.lightest_failure
+    return ClosingTable(own + baselines, rivals, lightest)
 
 
 def points_of(
@@ -85,24 +99,8 @@ def _as_read(channel: Channel, bounds: tuple[float, ...]) -> Channel:
     return channel
 
 
-def _tells_apart(ours: FerPoint, rivals: list[FerPoint]) -> bool:
-    """Whether each rival at our point has failed often enough for a FER, or else has an interval clear of ours."""
-    return all(
-        min(ours.failures, rival.failures) >= FEWEST_FAILURES or rival.high < ours.low or ours.high < rival.low
-        for rival in rivals
-        if rival.alpha == ours.alpha
-    )
-
-
-def _rounded(channel: Channel, like: Channel, code: Code) -> Channel:
-    """The nearest channel that a short number names, on the same axis as `like`."""
-    if isinstance(channel, CircuitNoise):
-        return channel.rounded()
-    alpha = float(f"{channel.alpha:.3g}")
-    if isinstance(channel, Gaussian) and like.ebn0 is not None:
-        rate = code_rate(code)
-        decibels = -10 * math.log10(2 * rate * channel.sigma**2)
-        return Gaussian.at_ebn0(round(decibels, 2), rate, channel.bounds)
-    if isinstance(channel, Gaussian):
-        return Gaussian.at_rber(alpha, channel.bounds)
-    return BinarySymmetric(alpha) if isinstance(channel, BinarySymmetric) else channel
+def _is_blurred(point: FerPoint, others: list[FerPoint]) -> bool:
+    """Whether it has too few failures for a FER, and an interval that meets that of another at its noise."""
+    if point.failures >= FEWEST_FAILURES and not point.only_bound:
+        return False
+    return any(other.alpha == point.alpha and other.low <= point.high and point.low <= other.high for other in others)

@@ -24,13 +24,22 @@ _EXAMPLES = 10  # of failing patterns, in a certificate
 def evidence(
     job: Job, folder: Path, found: Cascade, evaluations: int, executor: Executor, progress: Callable[[str], None]
 ) -> dict[str, Any]:
-    """The "points", "rivals", "noisier", "certificate" and "front" of a result."""
-    scores: dict[str, Any] = {"points": [], "rivals": [], "noisier": [], "certificate": None, "front": []}
+    """The "points", "rivals", "noisier", "lightest", "certificate" and "front" of a result."""
+    scores: dict[str, Any] = {
+        "points": [],
+        "rivals": [],
+        "noisier": [],
+        "lightest": {},
+        "certificate": None,
+        "front": [],
+    }
     if job.code is None:
         return scores
     if job.channels:
         table = closing_table(job, found, evaluations, executor, progress)
-        scores |= {key: [asdict(point) for point in points] for key, points in table._asdict().items()}
+        scores["points"] = [asdict(point) for point in table.points]
+        scores["rivals"] = [asdict(point) for point in table.rivals]
+        scores["lightest"] = table.lightest
     if job.guarantee:
         scores["certificate"] = asdict(_certificate(job.code, found, job.guarantee, executor, progress))
     if job.pareto:

@@ -21,25 +21,23 @@ _RESOLUTION = 1.03  # of α; on a flash code that is a factor of about 3 in FER
 
 def first_working(executor: Executor, code: Code, decoder: Decoder, alphas: list[float]) -> float:
     """The first of the falling `alphas` at which it loses at most one frame in fifty, or else the last."""
-    return next(
-        (alpha for alpha in alphas if _works(executor, code, decoder, alpha, _FRAMES, _WORKING_FER)), alphas[-1]
-    )
+    return next((alpha for alpha in alphas if _works(executor, code, decoder, alpha, _FRAMES)), alphas[-1])
 
 
-def knee(executor: Executor, code: Code, decoder: Decoder, quietest: Channel, fer: float = _WORKING_FER) -> Channel:
-    """The channel, `quietest` or a noisier one of its kind, on which it loses about the share `fer` of all frames."""
+def knee(executor: Executor, code: Code, decoder: Decoder, quietest: Channel) -> Channel:
+    """The channel, `quietest` or a noisier one of its kind, on which it loses about one frame in fifty."""
     low, high = quietest.alpha, 0.5
     while high > _RESOLUTION * low:
         middle = math.sqrt(low * high)
-        if _works(executor, code, decoder, quietest.noisier(middle / quietest.alpha), _BISECTION_FRAMES, fer):
+        if _works(executor, code, decoder, quietest.noisier(middle / quietest.alpha), _BISECTION_FRAMES):
             low = middle
         else:
             high = middle
     return quietest.noisier(low / quietest.alpha)
 
 
-def _works(executor: Executor, code: Code, decoder: Decoder, channel: Channel | float, frames: int, fer: float) -> bool:
+def _works(executor: Executor, code: Code, decoder: Decoder, channel: Channel | float, frames: int) -> bool:
     def measured(frames: int) -> float:
         return direct_fer(executor, code, decoder, channel, frames, None, 0, lambda line: None).fer
 
-    return measured(_GLANCE_FRAMES) <= 0.5 and measured(frames) <= fer
+    return measured(_GLANCE_FRAMES) <= 0.5 and measured(frames) <= _WORKING_FER

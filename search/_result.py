@@ -25,9 +25,10 @@ from .spaces._space import RuleSpace
 class SearchResult:
     """The decoder found and the path of its file, with scores on fresh noise: its own `points`, then the baselines'.
 
-    `rivals` has those of strong comparison decoders, on a short budget. Where these cannot be told from the decoder,
-    `noisier` has it and them on a worse channel. `loss` is that of a trapping-set objective or the user's own. `front`
-    has a dict for each rule of a Pareto front. `improved` is False if the decoder is the starting rule.
+    `rivals` has those of strong comparison decoders, on a short budget. `lightest` has the fewest errors on which a
+    fresh hunt made the decoder and min-sum fail, or None, by their names. `noisier` is empty, except in the stored
+    result of an earlier release. `loss` is that of a trapping-set objective or the user's own. `front` has a dict for
+    each rule of a Pareto front. `improved` is False if the decoder is the starting rule.
     """
 
     decoder: Cascade
@@ -41,6 +42,7 @@ class SearchResult:
     rivals: list[FerPoint] = field(default_factory=list)
     noisier: list[FerPoint] = field(default_factory=list)
     improved: bool = True
+    lightest: dict[str, int | None] = field(default_factory=dict)
 
 
 def write_result(

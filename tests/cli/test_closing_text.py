@@ -59,3 +59,13 @@ def test_a_result_is_one_narrow_table_at_most(path, capsys):
     lines = capsys.readouterr().out.splitlines()
     assert max(map(len, lines)) <= WIDTH
     assert sum(line.startswith("decoder ") for line in lines) == bool(result["points"])
+
+
+def test_runs_that_disagree_are_marked_and_give_no_narrow_verdict(capsys):
+    rival = point("layered-min-sum", 100) | {"method": "rare", "settled": False}
+    result = {"points": [point("found", 200)], "rivals": [rival], "certificate": None, "loss": None, "front": []}
+    print_result(result | {"lightest": {"found": 6, "layered-min-sum": None}})
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "cannot be told from layered-min-sum" in printed
+    assert "1.00e-04?" in printed
+    assert "a fresh hunt found: 6 errors, against none for min-sum" in printed
