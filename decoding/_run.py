@@ -52,9 +52,10 @@ def _in_turn(
     code: Code, stages: Sequence[Stage], frames: _Frames, run: Callable[[int, int, _Frames], Ends]
 ) -> tuple[Ends, Array]:
     """How each frame ends, and in which stage. `run(first, stop, frames)` runs at least the first of those stages."""
-    status, iterations, found = (rows[0] for rows in run(0, 1, frames))
-    last_stage = np.zeros(len(frames), np.int32)
-    left, index = np.flatnonzero(status == STUCK) if len(stages) > 1 else np.zeros(0, int), 1
+    ends = run(0, 1, frames)
+    status, iterations, found = ends.status[0], ends.iterations[0], ends.found[0]
+    last_stage = np.zeros(len(status), np.int32)
+    left, index = (status == STUCK).nonzero()[0] if len(stages) > 1 else np.zeros(0, int), 1
     while len(left) and index < len(stages):
         # A few frames leave most lanes idle, so several stages try them at once; the first that ends a frame counts.
         at_once = family_of(stages[index].rule).stages_at_once(code, len(left))

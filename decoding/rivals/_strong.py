@@ -38,7 +38,7 @@ _WIDE_BITS = 8  # messages this wide hardly ever saturate before a frame is deci
 _QUANTUM_BITS = 10  # saturated messages tie, and cannot choose between the halves of a stabiliser
 _QUANTUM_GAIN = 1.1  # of the factor; without it, `bb288` fails six times as often at α = 0.02
 _CIRCUIT_FACTORS = (1, 0.9, 0.8)
-_CIRCUIT_STEPS = "bits=10,unit=64"
+_ON_CIRCUITS = "bits=10,unit=64,iterations=1000"  # with 100, it fails twice as often on `bb144-circuit`
 
 
 def strong_rivals(code: Code, iterations: int = FLIPPING_ITERATIONS, *, soft: bool = False) -> dict[str, list[str]]:
@@ -53,7 +53,7 @@ def strong_rivals(code: Code, iterations: int = FLIPPING_ITERATIONS, *, soft: bo
     'gdbf:channel=0.5,momentum=2/2/2/1,iterations=300'
     """
     if priors_of(code) is not None:
-        return {"layered-min-sum": [f"layered-min-sum:factor={factor},{_CIRCUIT_STEPS}" for factor in _CIRCUIT_FACTORS]}
+        return {"layered-min-sum": [f"layered-min-sum:factor={factor},{_ON_CIRCUITS}" for factor in _CIRCUIT_FACTORS]}
     weight = _light_column_weight(code)
     layered = [f"layered-min-sum:{settings}" for settings in _layered_settings(code, weight, soft)]
     if soft:

@@ -21,6 +21,7 @@ from .._stage import Stage
 from ..kernel._bytes import TABLE_SIZE, ByteWidth, byte_width
 from ._classes import class_arrays
 from ._rule import MAX_DOUBT, NUMBER_KEYS, SerialRule
+from ._sparse import predict_sparsely, quiet_run
 from .kernel._checks import fastest_form, roomy_form
 from .kernel._lanes import ERRORS, GIVEN_UP, SYMBOLS, SYNDROMES, Results, Source, decode_all
 from .kernel._layout import Layout, Order, layout_of
@@ -34,6 +35,7 @@ from .kernel._tables import Encoded, Encoding, encode
 __all__ = ["Rules", "batch_key", "predictor", "rules_side_by_side", "run_grid", "run_stages", "stage_rules"]
 
 _NO_ROWS = np.zeros((0, 0), np.uint8)
+_FEW_EVENTS, _FEW_EVENTS_A_CHECK = 50, 0.2  # in a whole batch
 
 
 def batch_key(stage: Stage) -> object:
@@ -62,7 +64,16 @@ def run_stages(
 
 
 def predictor(code: Code, stages: Sequence[Stage]) -> Predict:
-    return functools.partial(_decoder_of(code, tuple(stages)).run, words=None, observables=True)
+    """A few light syndromes would leave the vectors nearly empty, so the first stage tries them one at a time."""
+    decoder = _decoder_of(code, tuple(stages))
+    quiet = functools.cache(lambda: quiet_run(code, _rule_of(stages[0]), stages[0].max_iterations))
+    few_events = max(code.m * _FEW_EVENTS_A_CHECK, _FEW_EVENTS) if len(stages) == 1 else -1
+
+    def predict(syndromes: Syndromes) -> Ends:
+        run = quiet() if len(syndromes.positions) <= few_events else None
+        return (run and predict_sparsely(run, syndromes)) or decoder.run(syndromes, None, observables=True)
+
+    return predict
 
 
 def rules_side_by_side(frames: int) -> int:

@@ -21,6 +21,7 @@ from tbfsearch.decoding._patterns import Patterns
 from tbfsearch.decoding._prior_levels import arrangement
 from tbfsearch.decoding._reference import reference_decode
 from tbfsearch.decoding.kernel._vectors import WIDTH_VARIABLE
+from tbfsearch.decoding.serial import _kernel
 
 MODELS = {
     "surface": lambda: generated().detector_error_model(),
@@ -74,7 +75,7 @@ def test_the_kernel_is_the_reference_decoder(name, width, monkeypatch):
     events[:, list(model.certain.detectors)] ^= 1
     flips = (words ^ errors) @ observable_matrix(model) % 2
     flips[:, list(model.certain.observables)] ^= 1
-    monkeypatch.setattr(_events, "_MOST_EVENTS", 50)
+    monkeypatch.setattr(_events, "_MOST_EVENTS", 60)
     outcome = EventDecoder(model, cascade).predict(np.packbits(events, axis=1, bitorder="little"))
     assert np.array_equal(outcome.words, np.packbits(flips, axis=1, bitorder="little"))
     assert np.array_equal([outcome.status == STUCK, outcome.iterations], [~converged, iterations])
@@ -83,6 +84,26 @@ def test_the_kernel_is_the_reference_decoder(name, width, monkeypatch):
         zip(bits(words ^ errors), bits(flips), strict=True)
     )[:5]
     assert all(each.word == "".join(state[0] for state in each.trace[-1].states) for each in results)
+
+
+@pytest.mark.parametrize("name", [*MODELS, "bb72-circuit"])
+def test_single_shots_skip_nodes_and_end_as_in_a_batch(name, monkeypatch):
+    rng, model = np.random.default_rng(2), load_code(MODELS[name]() if name in MODELS else name)
+    events = np.zeros((60, model.detector_count), np.uint8)
+    events[:, model.detectors] = (rng.random((60, model.n)) < model.priors / 2) @ model.matrix().T % 2
+    events = np.packbits(events, axis=1, bitorder="little")
+    solved = []
+    sparse = _kernel.predict_sparsely
+    monkeypatch.setattr(_kernel, "predict_sparsely", lambda *given: solved.append(sparse(*given)) or solved[-1])
+    restless = working_rule(bias=[[0, 0], [0, 0], [12, 0], [0, 0]], checks=[[0] * 8, [9] * 8])
+    rules = [working_rule(), restless, *(random_serial_rule(rng, [{"weight": 2}, {}], levels=3) for _ in range(3))]
+    for rule in rules:
+        decoder = EventDecoder(model, replace(working_cascade(), stages=[Stage(rule, 14)]))
+        batch = decoder.predict(events)
+        singles = [decoder.predict(shot[None]) for shot in events]
+        for key, expected in vars(batch).items():
+            assert np.array_equal(np.concatenate([getattr(single, key) for single in singles]), expected)
+    assert sum(ends is not None and ends.iterations.max() > 1 for ends in solved) > 5
 
 
 @pytest.mark.parametrize("name", ["bp", "layered-bp", "min-sum", "layered-min-sum"])

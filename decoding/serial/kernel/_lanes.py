@@ -151,7 +151,7 @@ def _run(
             live |= starting
 
         at_limit = _begin_iteration(memory.thresholds, rules, groups, slots, live)
-        call(machine.sweep, (*machine.sweep_arguments, np.int64(starting)))
+        call(machine.sweep, (*machine.sweep_arguments, np.int64(starting), np.int64(VALUE * (source.kind == ERRORS))))
         unsatisfied = memory.results[UNSATISFIED]
         nonzero = memory.results[NONZERO]
         overloaded = memory.results[OVERLOADED]
@@ -229,10 +229,10 @@ def _install_loads(
 def _clear(
     machine: Machine, packing: Packing, memory: Memory, source: Source, lanes: np.uint64, nonzero: np.uint64
 ) -> None:
-    """Give these lanes the checks and, for hard frames, the values of a frame without errors."""
+    """Give these lanes the checks and, for error patterns, the values of a frame without errors."""
     checks = address_of(memory.checks), len(memory.checks) // packing.lanes
     call(machine.copy_lanes, (*checks, address_of(memory.start_checks), packing.lanes, np.int64(lanes)))
-    if source.kind != SYMBOLS and lanes & nonzero:
+    if source.kind == ERRORS and lanes & nonzero:
         nodes = address_of(memory.nodes), len(memory.nodes) // packing.lanes
         call(machine.copy_lanes, (*nodes, address_of(memory.zeros), 0, np.int64(lanes)))
 

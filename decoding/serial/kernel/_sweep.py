@@ -1,14 +1,15 @@
 """One iteration of serial rules as machine code: every variable node in turn, and then the syndrome test.
 
 The *starting* lanes have a new frame. A hard one comes with its checks and values set, and the sweep wipes the rest of
-its nodes. A soft one comes with checks of zero, and spends the sweep on adding each node's bit and doubt to them.
+its nodes; of a syndrome's, it wipes the values too. A soft one comes with checks of zero, and spends the sweep on
+adding each node's bit and doubt to them.
 """
 
 import functools
 from typing import NamedTuple
 
 from ...kernel._bytes import TABLE_SIZE, Bytes, ByteWidth, ByteWriter
-from ...kernel._vectors import I64, Value
+from ...kernel._vectors import I8, I64, Value, spread
 from ...kernel._writer import Compiled
 from ._checks import GREATEST_PACKED_LOAD, SAFE_LOAD, Change
 from ._layout import CLASS, COUNT, DECIDE, EDGES, FIRST, INSPECT, LOOP, RUN_FIELDS, WAITING, WRITE, Loop
@@ -38,7 +39,7 @@ class Shape(NamedTuple):
 
 
 class SweepArguments(NamedTuple):
-    """Addresses and counts. The starting lanes follow as a last argument, a bit a lane."""
+    """Addresses and counts. The starting lanes follow, a bit a lane, and then the bits that their nodes keep."""
 
     nodes: int
     checks: int
@@ -62,11 +63,15 @@ class _SweepWriter:
     def __init__(self, shape: Shape) -> None:
         self.shape = shape
         self.form = shape.encoding.form
-        self.out = out = ByteWriter(shape.width, len(SweepArguments._fields) + 1)
-        *given, starting = out.arguments
+        self.out = out = ByteWriter(shape.width, len(SweepArguments._fields) + 2)
+        *given, starting, kept = out.arguments
         self.given = SweepArguments(*given)
         self.starting = out.where(out.condition(starting), 0xFF, 0)
-        out.store(~self.starting | VALUE, self.given.control, KEPT_BITS)
+        out.store(
+            ~self.starting | Bytes(out, spread(out.builder, out.builder.trunc(kept, I8), out.type)),
+            self.given.control,
+            KEPT_BITS,
+        )
         self.threshold = out.load(self.given.control, THRESHOLDS)
         if shape.rotates:
             self.threshold = out.permute(self.threshold, out.load(self.given.spreading))
