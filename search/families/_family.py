@@ -39,7 +39,6 @@ class Family:
     stages: int  # of the default cascade
     stage_iterations: int  # of each of those
     first_iterations: int | None = None  # of the first stage, if it should have fewer
-    first_stage_rounds: int = 8
     space: Callable[[Wanted], RuleSpace]
     default_alpha: Callable[[Executor, Code], float]  # where such rules start to work
     suits: Callable[[Code], bool] = lambda code: True  # whether it may be this code's default

@@ -71,7 +71,5 @@ _ON_CODES = Family(
     default_alpha=_default_alpha,
 )
 # A shot gets stuck in several places at once. A long stage frees them one by one; a new start must avoid them all.
-_ON_CIRCUITS = replace(
-    _ON_CODES, stages=8, stage_iterations=120, first_iterations=30, first_stage_rounds=2, space=_circuit_space
-)
+_ON_CIRCUITS = replace(_ON_CODES, stages=8, stage_iterations=120, first_iterations=30, space=_circuit_space)
 SERIAL = replace(_ON_CODES, on_circuits=_ON_CIRCUITS)

@@ -136,7 +136,7 @@ def load_job(
         iterations=iterations,
         stage_iterations=stage_iterations,
         first_iterations=cascade.get("first_iterations", family.first_iterations if stages > 1 else None),
-        first_stage_rounds=cascade.get("first_stage_rounds", family.first_stage_rounds),
+        first_stage_rounds=cascade.get("first_stage_rounds", 8),
         proposer_name=proposer_name,
         proposer=kind,
         population=proposing.get("population", 24),
