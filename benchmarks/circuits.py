@@ -1,4 +1,4 @@
-"""Our decoder on circuit noise beside Relay-BP (`relay-bp`), BP-OSD and BP-LSD (`ldpc`) and layered min-sum.
+"""Our decoder on circuit noise beside Relay-BP (`relay-bp`), BP-OSD and BP-LSD (`ldpc`).
 
 Run `python benchmarks/circuits.py`. It builds the [[144, 12, 12]] memory circuit at each p, or reads `--circuits`. All
 decoders get one stream of Stim's shots from its start, on one core and in turns, until each has had its CPU time. They
@@ -26,7 +26,6 @@ from tbfsearch.decoding._decoder import STUCK, stored_bits
 from tbfsearch.decoding._events import EventDecoder
 from tbfsearch.reports._figure import look, render
 
-MIN_SUM = "layered-min-sum:factor=1,bits=10,unit=64,iterations=2000"
 # The serial schedule, with the scalings 0.625, 0.9, 1 or ldpc's adaptive 0, took 1.4 to 5 times as long at p = 0.003.
 BP = {"bp_method": "minimum_sum", "max_iter": 100, "schedule": "parallel", "ms_scaling_factor": 0.0}
 RELAY = {"gamma0": 0.125, "pre_iter": 80, "num_sets": 300, "set_max_iter": 60, "gamma_dist_interval": (-0.24, 0.66)}
@@ -46,7 +45,6 @@ class Entrant:
 
     name: str
     decode: object
-    batch: int
     budget: float
     seconds: float = 0.0
     shots: int = 0
@@ -101,24 +99,18 @@ def peers(model):
 
 def contest(circuit, args):
     model = load_code(circuit)
-    own = Entrant(load_decoder(args.decoder).name, ours(model, args.decoder), BATCH, args.seconds)
-    others = [Entrant("layered min-sum", ours(model, MIN_SUM), BATCH // 16, args.peer_seconds)]
-    others += [Entrant(name, decode, PEER_BATCH, args.peer_seconds) for name, decode in peers(model).items()]
+    own = Entrant(load_decoder(args.decoder).name, ours(model, args.decoder), args.seconds)
+    entrants = [own, *(Entrant(name, decode, args.peer_seconds) for name, decode in peers(model).items())]
     draw = partial(circuit.compile_detector_sampler(seed=args.seed).sample, bit_packed=True, separate_observables=True)
-    first = draw(BATCH)
-    for entrant in own, others[0]:
-        entrant.decode(first[0][: BATCH // 16])  # compiles the kernels
-    samples = {entrant.name: [first] for entrant in (own, *others)}
-
-    def take_turn(entrant):
-        events, actual = samples[entrant.name].pop() if samples[entrant.name] else draw(BATCH)
-        entrant.take(events[: entrant.batch], actual[: entrant.batch])
-        if len(events) > entrant.batch:
-            samples[entrant.name].append((events[entrant.batch :], actual[entrant.batch :]))
-
-    while waiting := [entrant for entrant in (own, *others) if entrant.seconds < entrant.budget]:
-        take_turn(min(waiting, key=lambda entrant: entrant.seconds / entrant.budget))
-    return [own, *others], single_shot_seconds(own.decode, first[0])
+    events, actual = draw(BATCH)
+    own.decode(events[: BATCH // 8])  # compiles the kernels
+    while waiting := [each for each in entrants if each.seconds < each.budget and (each is own or each.shots < BATCH)]:
+        entrant = min(waiting, key=lambda each: each.seconds / each.budget)
+        if entrant is own:
+            own.take(*(draw(BATCH) if own.shots else (events, actual)))
+        else:
+            entrant.take(events[entrant.shots :][:PEER_BATCH], actual[entrant.shots :][:PEER_BATCH])
+    return entrants, single_shot_seconds(own.decode, events)
 
 
 def single_shot_seconds(decode, events):
@@ -177,7 +169,7 @@ def main():
     texts = [bicycle_circuit(*BICYCLES["bb144"], rounds=12, p=p) for p in args.p]
     circuits = list(map(stim.Circuit.from_file, args.circuits) if args.circuits else map(stim.Circuit, texts))
 
-    print(f"min-sum: {MIN_SUM}\nldpc: {BP}\nRelay-BP: {RELAY}\n")
+    print(f"ldpc: {BP}\nRelay-BP: {RELAY}\n")
     print("| p | decoder | failures a shot (95%) | failures (stuck) / shots | µs | times ours | 50, 99, 99.9% it. |")
     print("|---" * 7 + "|")
     results, singles = {}, {}
@@ -188,8 +180,7 @@ def main():
         median, slow = 1e6 * np.percentile(seconds, [50, 99])
         print(f"A single shot at p = {p:g}: median {median:,.0f} µs, 99th percentile {slow:,.0f} µs")
     model = load_code(circuits[0])
-    for name in args.decoder, MIN_SUM:
-        print(f"{name} stores {stored_bits(load_decoder(name), model).total:,} bits")
+    print(f"Ours stores {stored_bits(load_decoder(args.decoder), model).total:,} bits a shot")
     print(f"Peak memory of this process: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:,.0f} MiB")
     if args.plot:
         is_published = (model.n, model.m, model.rounds) == (8784, 936, 12)
