@@ -14,6 +14,7 @@ from tbfsearch.search._deadline import Deadline, deadline_after
 from tbfsearch.search._run import run_plan
 from tbfsearch.search.jobs import _log
 from tbfsearch.search.jobs._job import load_job
+from tbfsearch.search.selection._supply import Supply
 from tbfsearch.search.spaces._energy import EnergySpace
 from tbfsearch.search.spaces._serial import SerialSpace
 
@@ -106,3 +107,16 @@ def test_a_search_that_kept_its_starting_rule_says_so(tmp_path):
     options = "--code", "tanner155", "--guarantee", 1, "--rule", "energy", "--stages", 1, "--out", tmp_path
     assert "did NOT improve" in tbf("search", *options, "--evaluations", 1).out
     assert not run_status(tmp_path)["result"]["improved"]
+
+
+def test_a_starting_rule_that_fails_every_frame_needs_only_one_small_harvest(tmp_path, monkeypatch):
+    pilot, sampled = Supply.with_pilot_samples, []
+
+    def noted(*arguments):
+        snapshot = pilot(*arguments)
+        sampled.append(snapshot.bank.sampled)
+        return snapshot
+
+    monkeypatch.setattr(Supply, "with_pilot_samples", noted)
+    run_plan(load_job(JOB, "tanner155", {"objective.ebn0": -3, "budget.evaluations": 50}), tmp_path, closing=False)
+    assert sampled == [1024]
