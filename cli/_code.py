@@ -88,13 +88,17 @@ def _graph_rows(info: dict[str, Any]) -> dict[str, Any]:
 
 
 def _code_rows(info: dict[str, Any]) -> dict[str, Any]:
+    from ..codes._puncturing import ranges_text
+
     k = info["k"]
     rows = {
         "n": f"{info['n']:,}",
         "m": f"{info['m']:,}",
         "k": "not computed" if k is None else f"{k:,}",
-        "rate": "not computed" if k is None else f"{k / info['n']:.4f}",
+        "rate": "not computed" if k is None else f"{k / info.get('sent', info['n']):.4f}",
     }
+    if "punctured" in info:
+        rows["punctured"] = f"{ranges_text(info['punctured'])}; the rate is that of the {info['sent']:,} bits sent"
     rows |= _graph_rows(info)
     if "logical_qubits" in info:
         rows["k"] += " (n − rank H, as a classical code)"

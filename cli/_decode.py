@@ -54,6 +54,7 @@ def _add_soft_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
+    from ..codes._puncturing import sent_length
     from ..decoding import Cascade, decode, load_decoder
     from ..decoding._decode import wants_samples
     from ..decoding._soft_input import AS_STORED, Scaling
@@ -66,7 +67,7 @@ def _run(args: argparse.Namespace) -> None:
     if wants_events(args, code):
         decode_events(args, code, decoder, path)
         return
-    shape = Shape(code.n, code.m, args.syndromes)
+    shape = Shape(code.n, code.m, args.syndromes, sent=sent_length(code))
     scaling = Scaling(args.offset, args.scale, args.positive_is_one)
     soft = wants_samples(args.syndromes, args.soft or args.dtype is not None or scaling != AS_STORED, args.sigma)
     if soft:

@@ -23,6 +23,8 @@ _MATRIX_OPTIONS = (
     "skip_columns",
     "scale_from",
     "length",
+    "puncture",
+    "shorten",
 )
 
 
@@ -48,7 +50,10 @@ def count(text: str) -> int:
 
 
 def add_matrix_options(parser: argparse.ArgumentParser) -> None:
-    """Flags for a quantum code, and those that settle how an ambiguous file is read. Every CODE comes with them."""
+    """Flags that say more of a code, and those that settle how an ambiguous file is read. Every CODE has them."""
+    group = parser.add_argument_group("the code as it is sent (RANGES of columns, such as 0:768,4000:4100, or file)")
+    group.add_argument("--puncture", action="append", metavar="RANGES", help="bits that are not sent")
+    group.add_argument("--shorten", action="append", metavar="RANGES", help="known 0s, whose columns are taken out")
     group = parser.add_argument_group("quantum CSS codes and circuits")
     group.add_argument(
         "--stabilisers", "--stabilizers", metavar="MATRIX", help="the other matrix, whose rows are harmless errors"
@@ -69,7 +74,8 @@ def add_matrix_options(parser: argparse.ArgumentParser) -> None:
 
 def matrix_options(args: argparse.Namespace) -> dict[str, Any]:
     """The flags for reading a matrix file that were given, by their names in `load_code` and in a job's [matrix]."""
-    options = {name: getattr(args, name, None) for name in _MATRIX_OPTIONS}
+    options: dict[str, Any] = {name: getattr(args, name, None) for name in _MATRIX_OPTIONS}
+    options |= {name: ",".join(options[name]) for name in ("puncture", "shorten") if options[name]}
     options["format"] = getattr(args, "matrix_format", None)
     return {name: value for name, value in options.items() if value is not None}
 

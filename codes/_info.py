@@ -9,6 +9,7 @@ from ..core._errors import InputError, check_integer
 from ._circulant import summed_circulant_size
 from ._code import Code, graph_of
 from ._load import CodeLike, load_code
+from ._puncturing import punctured_of, sent_length
 from ._quantum import QuantumCode
 from .circuits._model import ErrorModel
 
@@ -23,6 +24,7 @@ def code_info(
     With `distance`, every codeword up to that weight is looked for. `distance` and `codeword` (the positions of its
     ones) then describe a lightest one, or are None if there is none so light; `distance_at_least` is proved either way.
 
+    A punctured code adds those ranges of columns as `punctured`, and the number of bits that are `sent`.
     A quantum code adds `logical_qubits`. Its `k` is still n − rank H, and its `codeword` is a logical error.
     A circuit adds `detectors` (m of them are used), `observables`, `rounds` (None if unknown) and `mean_faults` a shot.
 
@@ -43,6 +45,8 @@ def code_info(
     weights = {"column_weights": code.column_weights, "row_weights": code.row_weights}
     if isinstance(code, QuantumCode):
         info["logical_qubits"] = k = code.logical_qubits
+    if punctured := punctured_of(code):
+        info |= {"punctured": [list(each) for each in punctured], "sent": sent_length(code)}
     if isinstance(code, ErrorModel):
         info |= {"detectors": code.detector_count, "observables": code.observable_count, "rounds": code.rounds}
         info["mean_faults"] = float(code.priors.sum())

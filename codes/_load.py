@@ -13,6 +13,7 @@ from ..core._errors import InputError, check_choice, check_integer, suggest
 from ..core._files import StrPath, decode_text, read_bytes
 from ._built_in import BICYCLES, CIRCUIT_NOISE, CIRCUITS, CODE_NAMES, built_in_shifts
 from ._code import Code, is_quantum, priors_of
+from ._puncturing import RangesLike, as_sent, refuse_punctured
 from ._quantum import PAULIS, QuantumCode, css_code, for_pauli, with_stabilisers
 from ._quasi_cyclic import expand
 from .circuits._stim import is_stim_file, is_stim_object, read_stim, read_stim_text
@@ -20,6 +21,7 @@ from .constructions._bicycle import bicycle_code
 from .constructions._bicycle_circuit import bicycle_circuit
 from .formats._array_input import array_text, read_array
 from .formats._binary_formats import binary_array, binary_format
+from .formats._blocks import mark_if_5g
 from .formats._json import CHECKS
 from .formats._pchk import read_pchk
 from .formats._reading import MAX_NODES, Reading, SeveralMatrices
@@ -45,6 +47,8 @@ def load_code(
     stabilisers: CodeLike | None = None,
     pauli: str | None = None,
     joint: bool = False,
+    puncture: RangesLike | None = None,
+    shorten: RangesLike | None = None,
 ) -> Code:
     """The code of a built-in name, a matrix file, a NumPy or SciPy array, or a Stim circuit or error model.
 
@@ -61,6 +65,9 @@ def load_code(
     - `scale_from`: the circulant size for which the shifts were made. Shift s becomes ⌊s · circulant / scale_from⌋.
     - `length`: the code's length n, which makes the file an address table as in DVB-S2.
 
+    `puncture` has the columns whose bits are not sent, and `shorten` those that are known to be 0, which are taken
+    out of the matrix. Each is text such as "0:768,4000:4100", pairs (first, stop), or "file" for what the file marks.
+
     For a quantum CSS code, `source` is the matrix whose syndrome is decoded and `stabilisers` the other. A built-in
     one, or a file with `hx` and `hz` or `checks.X` and `checks.Z`, brings both; `pauli` then chooses the errors,
     "x" (the default) or "z".
@@ -70,6 +77,7 @@ def load_code(
     >>> load_code([[0, 0, 0], [0, 1, 2]], circulant=5).girth
     8
     """
+    ranges = {key: value for key, value in (("puncture", puncture), ("shorten", shorten)) if value is not None}
     reading = Reading(
         os.fspath(source) if isinstance(source, str | os.PathLike) else "matrix",
         None if format is None else check_choice("--matrix-format", format, TEXT_FORMATS),
@@ -81,6 +89,7 @@ def load_code(
         None if skip_columns is None else check_integer("--skip-columns", skip_columns, 0, MAX_NODES),
         None if scale_from is None else check_integer("--scale-from", scale_from, 1, MAX_NODES),
         None if length is None else check_integer("--length", length, 1, MAX_NODES),
+        range_flags=tuple(ranges),
     )
     code = _load(source, reading, joint)
     if priors_of(code) is not None and (stabilisers is not None or pauli is not None):
@@ -90,7 +99,10 @@ def load_code(
     if stabilisers is not None:
         if is_quantum(code):
             raise InputError(f"--stabilisers: {code.name} brings its own")
+        refuse_punctured(code, "--stabilisers: a quantum code has errors on all its qubits", "leave one out")
         code = with_stabilisers(code, _load_stabilisers(stabilisers, reading), code.name)
+    if ranges:
+        code = as_sent(code, ranges, reading.marked)
     return code if pauli is None else for_pauli(code, check_choice("--pauli", pauli, PAULIS))
 
 
@@ -129,6 +141,7 @@ def _load(source: CodeLike, reading: Reading, joint: bool = False) -> Code:
     else:
         _refuse_text_flags(reading)
         code = read_array(source, replace(reading, orientation=reading.orientation or "rows"))
+    mark_if_5g(code, reading)
     reading.announce(code)
     return code
 

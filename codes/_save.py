@@ -1,6 +1,7 @@
 """Write a parity-check matrix in a format that other tools, and `load_code`, read."""
 
 import io
+import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import pairwise, repeat
@@ -9,11 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._errors import InputError, check_choice
+from ..core._errors import InputError, InputNote, check_choice
 from ..core._files import MAX_BYTES, StrPath, write_file
 from ._circulant import circulant_size
 from ._code import Code, graph_of, sparse_matrix
 from ._load import CodeLike, load_code
+from ._puncturing import is_sent, punctured_of, ranges_text
 from ._quantum import QuantumCode, css_matrices
 from ._quasi_cyclic import shift_table
 from .circuits._model import as_model
@@ -28,11 +30,16 @@ def save_code(code: CodeLike, path: StrPath, *, format: str | None = None) -> No
 
     A quantum code is written as `hx` and `hz` in "npz" and "mat"; the others get the matrix whose syndrome is decoded.
     A circuit's model, as it is decoded, is written as "dem"; the others get its matrix, without priors and observables.
+    Only "qc" marks punctured columns, if they are whole blocks.
     """
-    content = _WRITERS[output_format(path, format)](load_code(code))
+    format, code = output_format(path, format), load_code(code)
+    content = _WRITERS[format](code)
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: would be larger than the limit of {MAX_BYTES >> 20} MiB; use the format npz")
     write_file(path, content)
+    if punctured_of(code) and not (format == "qc" and _puncturing_line(code)):
+        flag = f"--puncture {ranges_text(punctured_of(code))}"
+        warnings.warn(f"{path} has no room for the puncturing; read it with {flag}", InputNote, stacklevel=2)
 
 
 def output_format(path: StrPath, format: str | None) -> str:
@@ -76,7 +83,13 @@ def _qc(code: Code) -> str:
         raise InputError(f"{code.name}: is not a small array of circulant permutation matrices, so it has no qc form")
     table = shift_table(code, size)
     flags = _flags("qc", "rows", needed=code.m > code.n or table.shape[1] <= 3)
-    return flags + _lines([(table.shape[1], table.shape[0], size), *table.tolist()])
+    return flags + _lines([(table.shape[1], table.shape[0], size), *table.tolist()]) + _puncturing_line(code)
+
+
+def _puncturing_line(code: Code) -> str:
+    """A 0 for each punctured block and a 1 for each other, or nothing unless whole blocks are punctured."""
+    blocks = is_sent(code).reshape(-1, circulant_size(code)).astype(int)
+    return _lines([blocks[:, 0]]) if punctured_of(code) and (blocks == blocks[:, :1]).all() else ""
 
 
 def _mtx(code: Code) -> str:

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..codes._code import Code, priors_of
+from ..codes._puncturing import punctured_of
 from ..core._arrays import Array
 from ..core._errors import InputError, check_integer
 from ..core._files import StrPath, write_file
@@ -168,7 +169,7 @@ def as_read_by(cascade: Cascade, frames: Frames) -> Patterns | Levels:
 
 def node_kinds(decoder: Decoder, code: Code) -> Array:
     """A number from 0 up for each variable node. An equivariant decoder is so under the automorphisms that keep it."""
-    if priors_of(code) is not None:
+    if priors_of(code) is not None or punctured_of(code):
         return np.arange(code.n)
     kinds = np.zeros(code.n, np.int64)
     for stage in decoder.stages if isinstance(decoder, Cascade) else ():

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..codes._code import priors_of
 from ..codes._encoder import systematic_encoder
 from ..codes._load import CodeLike, load_code
+from ..codes._puncturing import sent_length, whole_words
 from ..core._arrays import Array
 from ..core._errors import InputError, InputNote, check_integer
 from ._cascade import Cascade, as_read_by
@@ -71,7 +72,7 @@ def decode(
     real samples y, negative for a 1. With `sigma`, the noise's deviation, it holds LLRs instead: y = LLR · σ² / 2.
     Either kind may be stored as `offset + scale * value`, and with `positive_is_one` its sign is the other way round.
     With `message`, each result also has the bits that `encode` was given. For a circuit, `words` holds detection
-    events, unless `syndromes`.
+    events, unless `syndromes`. Punctured bits are left out of `words`, and are in the results.
 
     >>> decode("tanner155", "tbfa1", "11" + "0" * 153)[0].word == "0" * 155
     True
@@ -87,19 +88,21 @@ def decode(
     if message and syndromes:
         raise InputError("message: the correction of a syndrome carries none; leave out --message or --syndromes")
     positions = systematic_encoder(code).positions if message else None
+    shape = Shape(code.n, code.m, syndromes, sent=sent_length(code))
     given: Frames
     if events:
         given = events.syndromes(as_events(words, events.model))  # type: ignore[arg-type]
     elif is_soft:
-        given = _samples(as_samples(words, Shape(code.n, code.m), scaling), sigma)  # type: ignore[arg-type]
-        if note := one_sign_note(given.values) or _scale_note(decoder, given):
+        values = as_samples(words, shape, scaling)  # type: ignore[arg-type]
+        given = _samples(whole_words(code, values), sigma)
+        if note := one_sign_note(values) or _scale_note(decoder, given):
             warnings.warn(note, InputNote, stacklevel=2)
     elif syndromes:
         check_hard_input(decoder, "syndromes have no levels")
-        given = Syndromes.of_words(as_words(words, Shape(code.n, code.m, syndromes=True)))
+        given = Syndromes.of_words(as_words(words, shape))
     else:
         check_hard_input(decoder, "it was given hard bits; give it samples, with --soft (in Python, soft=True)")
-        given = Patterns.of_words(as_words(words, Shape(code.n, code.m)))
+        given = Patterns.of_words(whole_words(code, as_words(words, shape)))
     outcome = decoder._run(code, given, seed=check_integer("seed", seed, 0, 2**63 - 1), words=True)
     assert outcome.words is not None
     flips = unpacked(events.observables(outcome.words), events.model.observable_count) if events else None

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..codes._encoder import systematic_encoder
 from ..codes._load import CodeLike, load_code
+from ..codes._puncturing import sent_part
 from ..core._arrays import Array
 from ..core._errors import InputError, check_integer
 from ..core._files import MAX_BYTES
@@ -16,7 +17,10 @@ from ._words import Shape, as_words
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Encoded:
-    """`words` is a (messages, n) array of uint8, and `words[:, positions]` are the messages."""
+    """`words` is a (messages, n) array of uint8, and `words[:, positions]` are the messages.
+
+    Punctured bits are left out of `words`, as they are not sent, but `positions` counts them.
+    """
 
     words: Array
     positions: Array
@@ -40,4 +44,4 @@ def encode(
     else:
         count = check_integer("random", random, 1, MAX_BYTES // (code.n + 1))  # as text, they can be read again
         bits = np.array([rng.integers(0, 2, code.k, np.uint8) for _ in range(count)])
-    return Encoded(words=encoder.codewords(bits), positions=encoder.positions.copy())
+    return Encoded(words=sent_part(code, encoder.codewords(bits)), positions=encoder.positions.copy())

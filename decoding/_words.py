@@ -33,12 +33,13 @@ class Shape(NamedTuple):
     m: int
     syndromes: bool = False
     k: int | None = None
+    sent: int | None = None  # the length of a word, which is less than n if bits are punctured
 
     @property
     def length(self) -> int:
         if self.k is not None:
             return self.k
-        return self.m if self.syndromes else self.n
+        return self.m if self.syndromes else self.sent or self.n
 
     @property
     def noun(self) -> str:
@@ -53,6 +54,8 @@ class Shape(NamedTuple):
         if self.syndromes:
             hint = "; that is the length of a word, not of a syndrome"
             return f"but the code has {self.m} checks" + hint * (length == self.n)
+        if self.length < self.n:
+            return f"but {self.length} of the code's {self.n} bits are sent; leave the punctured ones out"
         hint = "; that is its number of checks, and syndromes need --syndromes (in Python, a SyndromeDecoder)"
         return f"but the code's length is {self.n}" + hint * (length == self.m)
 
@@ -214,7 +217,7 @@ def _in_frames(table: RealTable, shape: Shape, reading: Reading) -> RealTable:
     values = np.concatenate(rows)
     count, rest = divmod(len(values), shape.length)
     if rest and (is_column or count > 1):
-        unsent = "; write 0 for each punctured bit" * (not count)
+        unsent = "; write 0 for each punctured bit, or give --puncture" * (not count and shape.length == shape.n)
         raise reading.error(f"has {len(values):,} values, {shape.objection(len(values))}{unsent}")
     if count < 2:
         return table

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..codes._code import Code
 from ..codes._load import CodeLike, load_code
+from ..codes._puncturing import refuse_punctured
 from ..core._errors import InputError, check_integer
 from ..core._files import StrPath
 from ..decoding._decoder import (
@@ -92,6 +93,7 @@ def certify(
 
 
 def check_countable(code: Code, weight: int) -> None:
+    refuse_punctured(code, "a certificate decodes each error pattern once, for all codewords", "see `tbf failures`")
     top = min(weight, code.n // 2)
     digits = (math.lgamma(code.n + 1) - math.lgamma(top + 1) - math.lgamma(code.n - top + 1)) / math.log(10)
     if digits > math.log10(_MAX_PATTERNS):

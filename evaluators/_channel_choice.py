@@ -9,6 +9,7 @@ from typing import TypeAlias
 from numpy.typing import ArrayLike
 
 from ..codes._code import Code, is_quantum, priors_of
+from ..codes._puncturing import sent_length
 from ..core._errors import NOTES, InputError, check_alpha
 from ..core._files import StrPath
 from ..decoding._reads import check_bounds
@@ -59,7 +60,7 @@ def channels_of(
 def code_rate(code: Code) -> float:
     if code.k == 0:
         raise InputError(f"ebn0: {code.name} has no information bits, so Eb/N0 has no meaning; use --rber")
-    return code.k / code.n
+    return code.k / sent_length(code)
 
 
 def _of_circuit(code: Code, scales: Numbers, others: dict[str, object]) -> list[Channel]:

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, rel_entr
 
 from ..codes._code import Code
+from ..codes._puncturing import sent_length
 from ..codes.circuits._model import as_model, scaled_priors
 from ..core._arrays import Array
 from ..core._errors import InputError
@@ -21,6 +22,7 @@ from ..decoding._reads import gaussian_shares
 from ..decoding.rivals._rivals import for_noise_scale
 from .noise._hard import ColumnNoise, UniformNoise
 from .noise._interface import Noise
+from .noise._punctured import on_all_bits
 from .noise._soft import LevelNoise, ReceivedBits, SampleNoise
 
 Bounds = tuple[float, ...]
@@ -54,7 +56,7 @@ class BinarySymmetric:
         check_hard_input(decoder, "--alpha gives hard reads; use --ebn0, --rber or --channel")
 
     def on(self, code: Code, bounds: Bounds | None = None) -> Noise:
-        return UniformNoise(code.n, self.alpha)
+        return on_all_bits(code, UniformNoise(sent_length(code), self.alpha))
 
     def noisier(self, factor: float) -> Self:
         return replace(self, alpha=min(self.alpha * factor, 0.5))
@@ -134,8 +136,8 @@ class SoftChannel(ABC):
 
     def on(self, code: Code, bounds: Bounds | None = None) -> Noise:
         """Its noise, as a decoder with these bounds reads it."""
-        levels = LevelNoise(code.n, self.shares(bounds))
-        return ReceivedBits(code.n, levels) if bounds == () else levels
+        levels = LevelNoise(sent_length(code), self.shares(bounds))
+        return on_all_bits(code, ReceivedBits(levels.n, levels) if bounds == () else levels)
 
     def capacity(self, bounds: Bounds | None = None) -> float:
         """The information in one read, in bits."""
@@ -186,7 +188,9 @@ class Gaussian(SoftChannel):
         return gaussian_shares(self.sigma, chosen)
 
     def on(self, code: Code, bounds: Bounds | None = None) -> Noise:
-        return SampleNoise(code.n, self.sigma) if self.levels(bounds) is None else super().on(code, bounds)
+        if self.levels(bounds) is None:
+            return on_all_bits(code, SampleNoise(sent_length(code), self.sigma))
+        return super().on(code, bounds)
 
     def noisier(self, factor: float) -> Self:
         return self if factor == 1 else self.at_rber(_rounded(min(self.alpha * factor, _NOISIEST)), self.bounds)

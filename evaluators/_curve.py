@@ -8,6 +8,7 @@ from dataclasses import asdict
 import numpy as np
 
 from ..codes._code import Code
+from ..codes._puncturing import punctured_of
 from ..decoding._decoder import (
     Decoder,
     check_decoder,
@@ -45,13 +46,13 @@ def measure_curve(
     """Points as precise as `errors` failures make them, or as about `seconds` of one core allow.
 
     A limit on frames would not bound the time: a frame that fails can cost a thousand times more than one that does
-    not. The binary symmetric channel is stratified, and the others are sampled directly.
+    not. The binary symmetric channel is stratified, unless bits are punctured; all else is sampled directly.
     """
     check_decoder(decoder, code, all_zero=True)
     channels = [as_channel(point) for point in points]
     for channel in channels:
         channel.check_input(decoder)
-    if not isinstance(channels[0], BinarySymmetric):
+    if not isinstance(channels[0], BinarySymmetric) or punctured_of(code):
         quietest = min(channels, key=lambda channel: channel.alpha)
         return measure_on_same_noise(executor, code, decoder, channels, [quietest], seconds, errors, seed, progress)
     alphas = [channel.alpha for channel in channels]

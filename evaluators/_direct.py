@@ -1,7 +1,7 @@
 """FER by plain sampling of the channel.
 
 The noise depends on the seed and the channel alone, so all decoders read the same frames. The binary symmetric channel
-is drawn a batch at a time, sorted by weight; on any other each frame has its own key.
+is drawn a batch at a time, sorted by weight; on any other, and with punctured bits, each frame has its own key.
 """
 
 import math
@@ -11,6 +11,7 @@ from contextlib import closing
 import numpy as np
 
 from ..codes._code import Code
+from ..codes._puncturing import punctured_of
 from ..core._arrays import Array
 from ..decoding._decoder import Decoder, input_bounds
 from ..executors._executor import Executor, Result
@@ -52,7 +53,7 @@ def direct_fer(
     channel = as_channel(point)
     channel.check_input(decoder)
     tuned = told_of(channel, decoder)
-    if isinstance(channel, BinarySymmetric):
+    if isinstance(channel, BinarySymmetric) and not punctured_of(code):
         results = _hard_results(executor, code, tuned, channel.alpha, frames, seed)
     else:
         results = _keyed_results(executor, code, tuned, channel, frames, seed)

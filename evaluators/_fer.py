@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..codes._load import CodeLike, load_code
+from ..codes._puncturing import refuse_punctured
 from ..core._errors import InputError, check_choice, check_integer
 from ..core._files import StrPath
 from ..decoding._decoder import check_decoder
@@ -77,6 +78,8 @@ def fer(
             "method: stratified draws frames by their number of errors, which needs the binary symmetric channel "
             "(--alpha); soft reads and circuits take the direct or the rare method"
         )
+    if method == "stratified":
+        refuse_punctured(code, "method: stratified draws frames by their number of errors", "use direct or rare")
     seed = check_integer("seed", seed, 0)
     if frames is None:
         default_frames = DEFAULT_RARE_FRAMES if method == "rare" else DEFAULT_FRAMES

@@ -4,6 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ..codes._code import Code, graph_of, priors_of
+from ..codes._puncturing import punctured_of, sent_length
 from ..codes.circuits._model import ErrorModel, as_model
 from ..core._errors import InputError
 from ..decoding._cascade import Cascade, in_visiting_order
@@ -21,7 +22,7 @@ class _Program(NamedTuple):
     decode: str
 
 
-_READS_WORDS = _Program("word", "TBF_N", "word", "TBF_N", "tbf_decode")
+_READS_WORDS = _Program("word", "TBF_SENT", "word", "TBF_N", "tbf_decode")
 _READS_SYNDROMES = _Program("syndrome", "TBF_M", "correction", "TBF_N", "tbf_decode_syndrome")
 _READS_EVENTS = _Program("shot", "TBF_DETECTORS", "observables", "TBF_OBSERVABLES", "tbf_decode_shot")
 _SOFT_WORK_BYTES = 2  # for each variable node: its received bit and its level
@@ -48,7 +49,10 @@ def to_c(cascade: Cascade, code: Code | None, syndromes: bool = False) -> str:
     if code is not None:
         wrappers = "circuit" if is_circuit else reads
         values = _circuit_values(as_model(code, "--code")) if is_circuit else {}
-        declarations.append(fill("code.h", name=in_comment(code.name), n=code.n, m=code.m))
+        declarations.append(fill("code.h", name=in_comment(code.name), n=code.n, m=code.m, sent=sent_length(code)))
+        if ranges := punctured_of(code):
+            tests = (f"(size_t)(v) - {first} < {stop - first}" for first, stop in ranges)
+            declarations.append(fill("punctured.h", tests=" || \\\n    ".join(tests)))
         declarations.append(fill(f"{wrappers}_code.h", **values))
         endings += [_matrix(code), fill(f"{wrappers}_code.c", **values)]
         if not bounds:

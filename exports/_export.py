@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..codes._code import Code, priors_of
 from ..codes._load import CodeLike, load_code
+from ..codes._puncturing import refuse_punctured
 from ..core._errors import InputError, check_choice, check_integer
 from ..core._files import StrPath, write_file
 from ..decoding._cascade import Cascade, cascade_json
@@ -63,6 +64,8 @@ def export_with_figures(
     is_circuit = graph is not None and priors_of(graph) is not None
     if format == "verilog" and (is_circuit or cascade.prior_bounds):
         raise InputError("format: there is no Verilog for circuits and their decoders; the format c has them")
+    if format == "verilog" and graph is not None:
+        refuse_punctured(graph, "format: the Verilog reads all n bits", "without that, feed it 0 for those bits")
     if syndromes and is_circuit:
         raise InputError("--syndromes: a circuit's decoder takes detection events, so leave this out")
     if graph is not None:

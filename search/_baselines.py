@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ..codes._code import Code, priors_of
+from ..codes._puncturing import punctured_of
 from ..decoding._cascade import Cascade
 from ..decoding._decoder import Decoder, iteration_nanoseconds
 from ..decoding._load import PUBLISHED, load_cascade, load_decoder
@@ -20,8 +21,8 @@ _LONG_CODE = 8192  # bits; from here on, the fewest frames that a curve takes co
 
 
 def published_decoders(code: Code) -> list[Cascade]:
-    """The paper's decoders that can decode this code, the best first. None of them is for circuits."""
-    if priors_of(code) is not None:
+    """The paper's decoders that can decode this code, the best first. None is for circuits or punctured bits."""
+    if priors_of(code) is not None or punctured_of(code):
         return []
     return [load_cascade(name, code) for name in (PUBLISHED if code.column_weights == [3] else ["parallel-bf"])]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core._arrays import Array
-from .._code import Code
+from .._code import Code, graph_of
 from ._pairs import refuse_size_line
 from ._reading import Reading, first
 from ._row_labels import counts_up
@@ -18,6 +18,7 @@ _NAMES = [re.compile(name, re.IGNORECASE) for name in ("row|^[ri]$", "col|^[cj]$
 _NR_TITLE = re.compile(r"\A\W*Row index\W+Column index\W+Set index", re.IGNORECASE)
 _NR_SETS, _NR_LARGEST, _NR_TITLES = 8, 384, 10
 _NR_WIDTH = 2 + _NR_SETS
+_NR_GRAPHS = ((46, 68, 316), (42, 52, 197))  # rows, columns and blocks
 
 
 def named_order(table: Table) -> list[int] | None:
@@ -91,7 +92,20 @@ def _nr_set(size: int, reading: Reading) -> int:
     if index >= _NR_SETS or not 2 <= size <= _NR_LARGEST:
         raise reading.error(f"is a base graph of 5G, in which {size} is not a lifting size")
     reading.infer(f"with 5G's set {index} of shifts")
+    _mark_unsent(size, reading)
     return index
+
+
+def mark_if_5g(code: Code, reading: Reading) -> None:
+    """In any format, a whole base graph shows by its sizes."""
+    for rows, columns, blocks in _NR_GRAPHS:
+        size = code.m // rows
+        if (code.m, code.n, len(graph_of(code).checks)) == (rows * size, columns * size, blocks * size):
+            _mark_unsent(size, reading)
+
+
+def _mark_unsent(size: int, reading: Reading) -> None:
+    reading.mark("puncture", ((0, 2 * size),), f"5G's puncturing of the first 2Z columns, 0:{2 * size},")
 
 
 def _check_set_names(table: Table, reading: Reading) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from ...core._arrays import Array
 from ...core._errors import NOTES, InputError, InputNote, suggest
 from .._code import Code, from_edges
+from .._puncturing import Ranges
 
 MAX_NODES = 1 << 20
 MAX_ONES = 1 << 24
@@ -55,6 +56,8 @@ class Reading:
     inferences: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
+    range_flags: tuple[str, ...] = field(default=(), compare=False)  # those of `RANGE_KEYS` that the user gave
+    marked: dict[str, Ranges] = field(default_factory=dict)  # what the file says for such a key
 
     @property
     def is_address_table(self) -> bool:
@@ -72,6 +75,12 @@ class Reading:
         """For a flag that cannot change the matrix."""
         if value is not None:
             self.note(f"{flag} {value} has no effect: {reason}")
+
+    def mark(self, key: str, ranges: Ranges, what: str) -> None:
+        """The file's own ranges for --puncture or --shorten. They count only if that flag asks for them."""
+        if key not in self.marked and key not in self.range_flags:
+            self.note(f"{what} is ignored without --{key} file: {EVERY_BIT_IS_SENT}")
+        self.marked.setdefault(key, ranges)
 
     def infer(self, text: str) -> None:
         """A part of the layout that neither the file nor a flag states. The steps are told from the last one back."""

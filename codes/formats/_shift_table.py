@@ -4,9 +4,10 @@ import numpy as np
 
 from ...core._arrays import Array
 from .._code import Code
+from .._puncturing import ranges_of
 from .._quasi_cyclic import lift
 from ._labels import may_be_column_numbers, may_be_labels, note_column_numbers
-from ._reading import EVERY_BIT_IS_SENT, Reading, first
+from ._reading import Reading, first
 from ._row_labels import counts_up
 from ._sizes import may_be_sizes, size_lines
 from ._table import Table
@@ -158,8 +159,12 @@ def _read_under_header(table: Table, reading: Reading) -> Code:
     if len(rest):
         if len(rest) > 1 or not rest.is_binary():
             raise reading.error(f"after {height} rows of shifts, only a puncturing line may follow", rest.lines[0])
-        if not rest.rectangle(reading, width).all():
-            reading.note(f"the puncturing on line {rest.lines[0]} is ignored: {EVERY_BIT_IS_SENT}")
+        blocks = ranges_of(np.flatnonzero(rest.rectangle(reading, width)[0] == 0).tolist())
+        if blocks and reading.orientation == "columns":
+            reading.note(f"the puncturing on line {rest.lines[0]} is ignored, as it would mark checks")
+        elif blocks:
+            columns = tuple((start * size, stop * size) for start, stop in blocks)
+            reading.mark("puncture", columns, f"the puncturing on line {rest.lines[0]}")
     return code_of_shifts(shifts, size, reading, body.lines)
 
 

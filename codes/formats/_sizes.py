@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core._errors import InputError
 from .._code import Code, graph_of
+from .._puncturing import RANGE_KEYS, ranges_of
 from ._cells import SETTING
 from ._reading import EVERY_BIT_IS_SENT, Reading
 from ._table import Table
@@ -68,8 +69,11 @@ def check_settings(table: Table, code: Code, reading: Reading) -> None:
     ones = len(graph_of(code).checks)
     sides = {code.n, code.m, code.n / size, code.m / size, size}
     for name, (line, numbers) in settings_of(table).items():
-        if name in ("puncture", "shorten") and numbers:
-            reading.note(f"line {line}, {name}, is ignored: {EVERY_BIT_IS_SENT}")
+        if name in RANGE_KEYS and numbers:
+            if f"[{len(numbers)}]" in dict(table.titles)[line]:  # libldpc counts them, and lists columns from 0
+                reading.mark(name, ranges_of(numbers), f"line {line}, {name},")
+            elif name not in reading.range_flags:
+                reading.note(f"line {line}, {name}, is ignored: {EVERY_BIT_IS_SENT}; --{name} takes ranges of columns")
         allowed = {ones, ones / size} if name == "nnz" else sides if _SIDES.fullmatch(name) else None
         if allowed and len(numbers) == 1 and numbers[0] not in allowed:
             found = f"{code.m:,} rows, {code.n:,} columns and {ones:,} ones"

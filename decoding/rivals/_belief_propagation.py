@@ -19,7 +19,7 @@ from ..kernel._vectors import BYTES
 from ._edges import Batch, Edges, edges_of
 from ._flooding import flood
 from ._layered import sweep_layers
-from ._priors import bp_priors
+from ._priors import bp_priors, zero_where_punctured
 
 _LARGEST_EXPONENT = 120.0  # 2**-120 is a normal float32
 _MIN_SUM_FROM = 96.0  # sizes cut to the largest exponent are then 24 bits below the doubt that matters
@@ -40,7 +40,8 @@ def run_belief_propagation(
 ) -> None:
     doubts, before = np.zeros((2, code.row_weights[-1] * BYTES // 4), np.float32)
     schedule = _sweep_layers if layered else _flood
-    schedule(_Settings(layered, doubts, before), edges_of(code), bp_priors(frames, code.n, llrs, alpha), limit, batch)
+    priors = zero_where_punctured(code, bp_priors(frames, code.n, llrs, alpha))
+    schedule(_Settings(layered, doubts, before), edges_of(code), priors, limit, batch)
 
 
 @jit

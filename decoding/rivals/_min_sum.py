@@ -19,7 +19,7 @@ from ..kernel._simd import load, splat, store, unpack, where
 from ._edges import Batch, Edges, edges_of
 from ._flooding import flood
 from ._layered import sweep_layers
-from ._priors import min_sum_priors
+from ._priors import min_sum_priors, zero_where_punctured
 from ._scaling import scaled
 
 _LARGEST_SUM = 2_000_000_000  # of a node's messages in the flooding form
@@ -41,7 +41,7 @@ def run_min_sum(
     """Flooding, on int32. With equal priors and no factor, the unit is the offset's denominator, which is exact."""
     unit = offset.denominator if factor == 1 and isinstance(frames, Patterns) and llrs is None else _FINE_UNIT
     settings = _Settings(round(offset * unit), float(factor), _LARGEST_SUM // code.column_weights[-1], layered=False)
-    priors = min_sum_priors(frames, code.n, llrs, unit, _LARGEST_PRIOR, np.int32)
+    priors = zero_where_punctured(code, min_sum_priors(frames, code.n, llrs, unit, _LARGEST_PRIOR, np.int32))
     _flood(settings, edges_of(code), priors, limit, batch)
 
 
@@ -61,7 +61,7 @@ def run_layered_min_sum(
     largest_prior = max(unit, largest)
     extreme = max(ceiling, largest_prior + code.column_weights[-1] * largest)
     kind = next(kind for kind in (np.int8, np.int16, np.int32) if extreme <= np.iinfo(kind).max)
-    priors = min_sum_priors(frames, code.n, llrs, unit, largest_prior, kind)
+    priors = zero_where_punctured(code, min_sum_priors(frames, code.n, llrs, unit, largest_prior, kind))
     _sweep_layers(_Settings(offset, float(factor), ceiling, layered=True), edges_of(code), priors, limit, batch)
 
 

@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...codes._code import Code, priors_of
+from ...codes._puncturing import punctured_of
 from ...core._arrays import Array
 from ...core._errors import InputError
 from ...core._jit import jit
@@ -61,6 +62,13 @@ def bp_priors(frames: Frames, n: int, llrs: Array | None, alpha: float) -> Array
     if llrs is not None:
         return np.asarray(llrs / math.log(2), np.float32)[None]
     return np.full((1, n), math.log2(1 - alpha) - math.log2(alpha), np.float32)
+
+
+def zero_where_punctured(code: Code, priors: Array) -> Array:
+    """The same array, changed."""
+    for first, stop in punctured_of(code):
+        priors[:, first:stop] = 0
+    return priors
 
 
 @jit

@@ -9,10 +9,11 @@ from typing import ClassVar
 import numpy as np
 
 from ...codes._code import Code, graph_of
+from ...codes._puncturing import refuse_punctured
 from ...core._arrays import Array
 from ...core._errors import InputError
 from ...executors._digest import ADDED_LATER
-from .._decoder import Decoder, Outcome, StoredBits
+from .._decoder import Decoder, Outcome, StoredBits, input_bounds
 from .._reads import Frames, hard_bits
 from ._edges import Batch, new_batch
 
@@ -29,7 +30,8 @@ class Rival(ABC):
     noise_scale: float = field(default=1.0, metadata=ADDED_LATER, kw_only=True, repr=False)  # of a circuit's priors
 
     def _check(self, code: Code, *, all_zero: bool) -> None:
-        return None
+        if input_bounds(self) is not None:
+            refuse_punctured(code, f"{self.name} reads hard bits alone and has no LLR of 0", "try layered-min-sum")
 
     def _for_channel(self, alpha: float) -> Decoder:
         return self
@@ -220,6 +222,7 @@ class Faid(Rival):
         return _with_two_minima(code, nodes=code.n, message_bits=_FAID_BITS)
 
     def _check(self, code: Code, *, all_zero: bool) -> None:
+        super()._check(code, all_zero=all_zero)
         if code.column_weights != [3]:
             weights = ", ".join(map(str, code.column_weights))
             raise InputError(f"{self.name} needs column weight 3, and {code.name} has {weights}; try offset-min-sum")

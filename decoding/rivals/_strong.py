@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...codes._code import Code, graph_of, is_quantum, priors_of
+from ...codes._puncturing import punctured_of
 
 FLIPPING_ITERATIONS = 300
 PASSING_ITERATIONS = 100  # Savin gives BP 50, and hardware has 30 or fewer; more can only help a rival
@@ -45,8 +46,8 @@ def strong_rivals(code: Code, iterations: int = FLIPPING_ITERATIONS, *, soft: bo
     """Names for `load_decoder`: a few candidates of each family, the likeliest first. Try them briefly, keep the best.
 
     For hard reads the families are "gdbf" and "pgdbf", both with momentum and this iteration limit, "offset-min-sum"
-    and "layered-min-sum". For `soft` reads they are "layered-min-sum" and "layered-bp". For a circuit there is
-    only "layered-min-sum".
+    and "layered-min-sum". For `soft` reads they are "layered-min-sum" and "layered-bp". For a circuit, and for
+    hard reads of a punctured code, there is only "layered-min-sum".
 
     >>> from tbfsearch import load_code
     >>> strong_rivals(load_code("irisc3"))["gdbf"][0]
@@ -58,6 +59,8 @@ def strong_rivals(code: Code, iterations: int = FLIPPING_ITERATIONS, *, soft: bo
     layered = [f"layered-min-sum:{settings}" for settings in _layered_settings(code, weight, soft)]
     if soft:
         return {"layered-min-sum": layered, "layered-bp": ["layered-bp"]}
+    if punctured_of(code):
+        return {"layered-min-sum": layered}
     plain = random = _descents(weight)
     if weight == 3 and code.row_weights[-1] >= _LONG_ROW:
         plain = _with_first(_PLAIN_ON_LONG_ROWS, plain)

@@ -1,4 +1,4 @@
-/* Decode TBF_N bytes, each 0 or 1, with the scratch space on the stack. The two arrays may be the same. */
+/* Decode TBF_SENT bytes, each 0 or 1, into TBF_N, with the scratch space on the stack. The arrays may be the same. */
 tbf_result tbf_decode(const uint8_t *received, uint8_t *decoded);
 
 /* The same for a syndrome of TBF_M bytes. `correction` gets TBF_N. */

@@ -1,6 +1,12 @@
 tbf_result tbf_decode_soft(const double *samples, uint8_t *decoded)
 {
     uint8_t work[TBF_WORK_BYTES(TBF_N, TBF_M)];
+#ifdef TBF_PUNCTURED
+    double whole[TBF_N];
+    for (size_t v = 0; v < TBF_N; v++)
+        whole[v] = TBF_PUNCTURED(v) ? 0 : *samples++;
+    samples = whole;
+#endif
     return tbf_decode_soft_columns(TBF_N, TBF_M, tbf_starts, tbf_checks, samples, decoded, work);
 }
 
@@ -27,7 +33,7 @@ static int tbf_read_number(char *text, size_t *length)
 
 int main(void)
 {
-    static double samples[TBF_N];
+    static double samples[TBF_SENT];
     static uint8_t word[TBF_N];
     unsigned long line = 1, count = 0;
     int c;
@@ -41,19 +47,19 @@ int main(void)
                 fprintf(stderr, "line %lu: \"%.20s\" at position %lu is not a number\n", line, text, count);
                 return 2;
             }
-            if (count < TBF_N)
+            if (count < TBF_SENT)
                 samples[count] = sample;
             count++;
         }
         if (c != '\n' && c != EOF)
             continue;
-        if (count == TBF_N) {
+        if (count == TBF_SENT) {
             tbf_result result = tbf_decode_soft(samples, word);
             for (size_t v = 0; v < TBF_N; v++)
                 putchar('0' + word[v]);
             printf(" %d %ld %d\n", result.converged, (long)result.iterations, result.stage);
         } else if (count) {
-            fprintf(stderr, "line %lu: the word has %lu samples, not %lu\n", line, count, (unsigned long)TBF_N);
+            fprintf(stderr, "line %lu: the word has %lu samples, not %lu\n", line, count, (unsigned long)TBF_SENT);
             return 2;
         }
         line++;

@@ -11,7 +11,7 @@ from ...decoding._cascade import Cascade
 from ...decoding.files._csv import to_csv as decoder_csv
 from ...evaluators._point import FerPoint
 from ...executors._folder import read_run
-from ...search.jobs._store import code_files
+from ...search.jobs._store import code_files, kept_ranges
 from .._page import Page, to_csv
 from ._figures import Rows, draw_front, draw_progress, draw_stages, stage_rows
 from ._rule_grids import rule_sheets, rules_caption
@@ -92,8 +92,11 @@ def add_origin(page: Page, folder: Path, status: Mapping[str, Any]) -> None:
     if inputs and status["code"] not in CODE_NAMES:
         inputs = {key: str(path) for key, path in code_files(folder).items()}
         job.pop("pauli", None)  # the files are already those of its errors
+        job.pop("matrix", None)  # and already shortened
     options = [pformat(job, width=100, sort_dicts=False).replace("\n", "\n    "), f"out={str(folder)!r}"]
     options += [f"{key}={value!r}" for key, value in inputs.items()]
+    if punctured := kept_ranges(folder):
+        options.append(f"matrix={{'puncture': {punctured}}}")
     identity = read_run(folder)["identity"]
     options += [f"{key}=YOUR_{key.upper()}" for key in ("proposer", "objective") if f"own_{key}" in identity]
     page.code("tbfsearch.run_search(\n" + "".join(f"    {option},\n" for option in options) + ")")

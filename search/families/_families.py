@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...codes._code import Code, priors_of
+from ...codes._puncturing import punctured_of, refuse_punctured
 from ...core._errors import InputError
 from ...decoding._cascade import Cascade
 from ...executors._executor import Executor
@@ -43,6 +44,8 @@ def choose_family(rule: Mapping[str, Any], code: Code | None, *, traps: bool, so
     if traps and not family.trapping_space:
         able = " or ".join(kind for kind, other in FAMILIES.items() if other.trapping_space)
         raise InputError(f"objective.traps: trapping sets need {able} rules, but rule.kind is {family.kind!r}")
+    if code is not None and not family.takes_punctured:
+        refuse_punctured(code, f"a search for {family.kind} rules takes every bit as read", "use --rule serial")
     return (family.on_circuits or family) if _is_circuit(code) else family
 
 
@@ -57,6 +60,7 @@ def _misfits(family: Family, keys: Mapping[str, Any], code: Code | None, traps: 
         not all(family.takes(key, value) for key, value in keys.items()),
         soft and not family.reads_levels,
         _is_circuit(code) and not family.on_circuits,
+        code is not None and bool(punctured_of(code)) and not family.takes_punctured,
         code is not None and not family.suits(code),
     )
 

@@ -44,6 +44,7 @@ class Family:
     suits: Callable[[Code], bool] = lambda code: True  # whether it may be this code's default
     # The space for a trapping-set objective, from the [rule] and [objective.traps] tables and the code, if any.
     trapping_space: Callable[[Mapping[str, Any], Mapping[str, int], Code | None], RuleSpace] | None = None
+    takes_punctured: bool = False  # whether its space gives punctured bits a class of their own
     on_circuits: "Family | None" = None  # its record for a circuit, if its rules can use the priors
 
     @property

@@ -69,6 +69,7 @@ _ON_CODES = Family(
     stage_iterations=60,
     space=_space,
     default_alpha=_default_alpha,
+    takes_punctured=True,
 )
 # A shot gets stuck in several places at once. A long stage frees them one by one; a new start must avoid them all.
 _ON_CIRCUITS = replace(_ON_CODES, stages=8, stage_iterations=120, first_iterations=30, space=_circuit_space)

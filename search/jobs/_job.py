@@ -8,7 +8,8 @@ from typing import Any
 
 from ...codes._code import Code, priors_of
 from ...codes._load import CodeLike
-from ...core._errors import InputError, check_integer
+from ...codes._puncturing import RANGE_KEYS, refuse_punctured
+from ...core._errors import NOTES, InputError, check_integer
 from ...evaluators._certify import check_countable
 from ...evaluators._channels import Channel
 from ..families._families import choose_family
@@ -89,8 +90,8 @@ def load_job(
     """`flags` maps dotted keys to values that replace the job's; None leaves a key alone."""
     stated = read_job(source)
     flags = {key: value for key, value in flags.items() if value is not None}
-    if code is not None:  # the job's options for reading are those of its own matrix
-        stated.keys.pop("matrix", None)
+    if code is not None:
+        _drop_matrix_options(stated.keys, flags)
     document = with_flags(stated.keys, flags)
     objective, rule = document.get("objective", {}), document.get("rule", {})
     single = _single_rule_objective(objective, own_objective)
@@ -103,6 +104,8 @@ def load_job(
     soft = any(channel.soft for channel in channels)
     if soft or (loaded and priors_of(loaded) is not None):
         _refuse_what_needs_alpha(objective, "a soft one" if soft else "a circuit's noise")
+    if loaded and objective.get("pareto"):
+        refuse_punctured(loaded, "objective.pareto: it counts the errors that are always corrected", "leave it out")
     family = choose_family(rule, loaded, traps="traps" in objective, soft=soft)
 
     written = stated.keys.get("cascade", {})
@@ -145,6 +148,17 @@ def load_job(
         seconds=60 * budget.get("minutes", math.inf if budget else DEFAULT_MINUTES),
         evaluations=budget.get("evaluations", math.inf),
     )
+
+
+def _drop_matrix_options(keys: dict[str, Any], flags: Mapping[str, Any]) -> None:
+    """They are for the job's own code, which is being replaced. A job without one keeps its ranges of columns."""
+    ranges = {key: value for key, value in keys.pop("matrix", {}).items() if key in RANGE_KEYS}
+    if ranges and "code" not in keys:
+        keys["matrix"] = ranges
+        return
+    for key in ranges:
+        if f"matrix.{key}" not in flags:
+            NOTES.warning("matrix.%s is for the job's own code, %s, and is ignored; give --%s", key, keys["code"], key)
 
 
 def _single_rule_objective(objective: Mapping[str, Any], own_objective: bool) -> str | None:

@@ -26,6 +26,11 @@ def _checked_later(key: str, value: object) -> object:
     return value
 
 
+def _ranges(key: str, value: object) -> object:
+    """Text or pairs, which `load_code` checks."""
+    return value if isinstance(value, str) else several(several(integer(0)))(key, value)
+
+
 _MATRIX = {
     "format": text,
     "circulant": integer(1),
@@ -36,6 +41,8 @@ _MATRIX = {
     "skip_columns": integer(0),
     "scale_from": integer(1),
     "length": integer(1),
+    "puncture": _ranges,
+    "shorten": _ranges,
 }
 _TRAPS = {
     "weight": integer(1),

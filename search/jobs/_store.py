@@ -6,6 +6,7 @@ from typing import Any
 
 from ...codes._code import Code, priors_of
 from ...codes._load import load_code
+from ...codes._puncturing import punctured_of, without_puncturing
 from ...codes._quantum import stabilisers_of
 from ...codes._save import save_code
 from ...core._errors import InputError
@@ -15,15 +16,18 @@ DECODER, STATUS, HISTORY, RESULT = "decoder.json", "status.json", "history.json"
 CHECKPOINT, CODE, STUDIES, FRONT = "checkpoint.npz", "code.alist", "optuna", "front"
 STABILISERS = "stabilisers.alist"  # of a quantum code
 MODEL = "model.dem"  # of a circuit, in the place of CODE
+PUNCTURED = "punctured.json"  # ranges of the columns of CODE, which is already shortened
 ALPHA = "alpha.json"  # where the search chose it
 FORMAT = 1
 
 
 def keep_code(code: Code, folder: Path) -> None:
+    if punctured_of(code):
+        write_json(folder / PUNCTURED, {"ranges": punctured_of(code)})
     files = {MODEL: code} if priors_of(code) is not None else {STABILISERS: stabilisers_of(code), CODE: code}
     for name, matrix in files.items():
         if matrix is not None and not (folder / name).exists():
-            save_code(matrix, folder / name)
+            save_code(without_puncturing(matrix), folder / name)
 
 
 def code_files(folder: Path) -> dict[str, Path]:
@@ -34,7 +38,13 @@ def code_files(folder: Path) -> dict[str, Path]:
 
 def kept_code(folder: Path) -> Code:
     files = code_files(folder)
-    return load_code(files["code"], stabilisers=files.get("stabilisers"), joint=files["code"].name == MODEL)
+    joint = files["code"].name == MODEL
+    return load_code(files["code"], stabilisers=files.get("stabilisers"), joint=joint, puncture=kept_ranges(folder))
+
+
+def kept_ranges(folder: Path) -> list[list[int]] | None:
+    """Those that are punctured."""
+    return read_json(folder / PUNCTURED).get("ranges")
 
 
 def write_json(path: Path, content: dict[str, Any]) -> None:

@@ -8,10 +8,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...codes._code import Code, graph_of
+from ...codes._puncturing import is_sent, punctured_of
 from ...core._errors import InputError
 from ...decoding._classes import Matching, node_classes
 
 _Class = TypeVar("_Class", bound=Matching)
+_MOST_PUNCTURED_RANGES = 16
 
 
 class ColumnClass(NamedTuple):
@@ -20,14 +22,28 @@ class ColumnClass(NamedTuple):
 
 
 def column_classes(code: Code, groups: int, block: int = 1) -> tuple[ColumnClass, ...]:
-    """A class for each column weight in each of `groups` nearly equal ranges, which hold whole blocks of columns."""
-    weights = np.diff(graph_of(code).column_start)
+    """A class for each column weight in each of `groups` nearly equal ranges, which hold whole blocks of columns.
+
+    They are for the bits that are sent, so `punctured_classes` must come before them.
+    """
+    weights, sent = np.diff(graph_of(code).column_start), is_sent(code)
     borders = [block * (code.n // block * i // groups) for i in range(groups + 1)]
     return tuple(
         ColumnClass(weight, (first, stop) if groups > 1 else None)
         for first, stop in pairwise(borders)
-        for weight in np.unique(weights[first:stop]).tolist()
+        for weight in np.unique(weights[first:stop][sent[first:stop]]).tolist()
     )
+
+
+def punctured_classes(code: Code) -> tuple[ColumnClass, ...]:
+    """A class for each column weight in each range of punctured bits."""
+    weights, ranges = np.diff(graph_of(code).column_start), punctured_of(code)
+    if len(ranges) > _MOST_PUNCTURED_RANGES:
+        raise InputError(
+            f"--puncture: a search gives each range a class of its own, and takes up to {_MOST_PUNCTURED_RANGES}, "
+            f"not {len(ranges)}; reorder the columns so that the punctured ones lie together"
+        )
+    return tuple(ColumnClass(weight, each) for each in ranges for weight in np.unique(weights[slice(*each)]).tolist())
 
 
 def first_matching(of_rule: Sequence[_Class], wanted: ColumnClass) -> _Class:

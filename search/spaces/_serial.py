@@ -1,6 +1,6 @@
 """Serial rules as genomes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,8 @@ from ...decoding._stage import Stage
 from ...decoding.serial._classes import padded
 from ...decoding.serial._kernel import Rules, run_grid
 from ...decoding.serial._rule import MAX_CUTS, MAX_THRESHOLDS, NUMBER_KEYS, SerialRule
-from ._columns import ColumnClass, cached_node_classes, column_classes, first_matching
+from ...executors._digest import ADDED_LATER
+from ._columns import ColumnClass, cached_node_classes, column_classes, first_matching, punctured_classes
 from ._genes import NumberGenes, Numbers
 from ._serial_directions import serial_directions
 from ._serial_ranges import HEAVIEST_COLUMN, read_limits, serial_ranges
@@ -31,7 +32,8 @@ _MUTATION_SIZE = 3  # times a direction's usual step, so that rounding seldom un
 class SerialSpace:
     """Rules with `memory_size` values of memory, all cuts and thresholds, and a whole rule for each of the `classes`.
 
-    The genes of `cuts` may come in any order. `row_weight`, the code's mean, guides the seeds.
+    The genes of `cuts` may come in any order. `row_weight`, the code's mean, guides the seeds. The first
+    `punctured` classes are for bits that are not sent, so the channel counts for nothing in them.
     """
 
     classes: tuple[ColumnClass, ...]
@@ -40,6 +42,7 @@ class SerialSpace:
     block: int
     lag: int
     row_weight: float
+    punctured: int = field(default=0, metadata=ADDED_LATER)
 
     iteration_slope = 0.25
 
@@ -53,7 +56,8 @@ class SerialSpace:
 
     @cached_property
     def _genes(self) -> NumberGenes:
-        return NumberGenes(serial_ranges(self._weights, self.memory_size, self._levels, read_limits(self._levels)))
+        limits = read_limits(self._levels)
+        return NumberGenes(serial_ranges(self._weights, self.memory_size, self._levels, limits, self.punctured))
 
     @property
     def allowed(self) -> Array:
@@ -138,7 +142,7 @@ class SerialSpace:
         return signed_ends(*run_grid(code, classes, rules, frames, block=self.block, lag=self.lag))
 
     def _seeds(self, settings: Settings) -> Array:
-        return self._genes.nearest(seed_numbers(settings, self._weights, self.memory_size, self.bounds))
+        return self._genes.nearest(seed_numbers(settings, self._weights, self.memory_size, self.bounds, self.punctured))
 
     def _numbers(self, genomes: Array) -> Numbers:
         numbers = self._genes.numbers(genomes)
@@ -156,6 +160,9 @@ def serial_space(code: Code, *, bits: int, column_groups: int, bounds: tuple[flo
         raise InputError(f"rule.column_groups: {column_groups}, but {code.name} has only {code.n} columns")
     circulant = circulant_size(code)
     whole_circulants = column_groups <= code.n // circulant  # they keep the kernel fast, and suit the hardware core
-    classes = column_classes(code, column_groups, circulant if whole_circulants else 1)
+    punctured = punctured_classes(code)
+    classes = punctured + column_classes(code, column_groups, circulant if whole_circulants else 1)
     row_weight = max(int(graph_of(code).column_start[-1]) / code.m, 1.0)
-    return SerialSpace(classes, 2 ** (bits - 1), tuple(bounds), circulant if lag else 1, lag, row_weight)
+    return SerialSpace(
+        classes, 2 ** (bits - 1), tuple(bounds), circulant if lag else 1, lag, row_weight, len(punctured)
+    )

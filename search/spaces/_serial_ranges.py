@@ -39,14 +39,17 @@ def read_limits(levels: int) -> Limits:
     return _HARD_LIMITS if levels == 1 else _SOFT_LIMITS
 
 
-def serial_ranges(weights: Array, memory_size: int, levels: int, limits: Limits) -> dict[str, Range]:
-    """`weights` has the column weight of each class."""
+def serial_ranges(
+    weights: Array, memory_size: int, levels: int, limits: Limits, punctured: int = 0
+) -> dict[str, Range]:
+    """`weights` has the column weight of each class. The first `punctured` classes read nothing."""
     classes = len(weights)
+    is_read = np.arange(classes)[:, None] >= punctured
     checks = limits.greatest_checks(weights)[:, None, None]
     return {
         "checks": Range((classes, 2, LOADS), -checks, checks),
         "bias": Range((classes, memory_size, 2), -limits.bias, limits.bias),
-        "channel": Range((classes, levels), 0, limits.channel),
+        "channel": Range((classes, levels), 0, limits.channel * is_read),
         "doubt": Range((classes, memory_size, 2), 0, MAX_DOUBT),
         "start": Range((classes, levels), 0, memory_size - 1),
         "cuts": Range((classes, MAX_CUTS), -_CUT, _CUT),

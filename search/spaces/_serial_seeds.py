@@ -58,8 +58,13 @@ class Settings:
         )
 
 
-def seed_numbers(settings: Settings, weights: Array, memory_size: int, bounds: tuple[float, ...]) -> Numbers:
-    """The numbers of each seed, not yet whole. `weights` has the column weight of each class."""
+def seed_numbers(
+    settings: Settings, weights: Array, memory_size: int, bounds: tuple[float, ...], punctured: int = 0
+) -> Numbers:
+    """The numbers of each seed, not yet whole. `weights` has the column weight of each class.
+
+    The first `punctured` classes read nothing, and start with the most doubt.
+    """
     count, classes, top_memory = len(settings.decay), len(weights), memory_size - 1
     reads = _read_sizes(bounds)
     ratio = settings.check_to_channel[:, None]
@@ -73,12 +78,13 @@ def seed_numbers(settings: Settings, weights: Array, memory_size: int, bounds: t
     step = settings.step[:, None] * (check + channel) / 2
     doubt = MAX_DOUBT * elementwise(math.pow, np.linspace(1, 0, memory_size), settings.doubt_power[:, None])
     start = top_memory * settings.start[:, None] * reads
+    is_read = np.arange(classes)[:, None] >= punctured
     return {
         "checks": check[:, :, None, None] * by_load[:, None],
         "bias": np.zeros((count, classes, memory_size, 2)),
-        "channel": channel[:, :, None] * reads,
+        "channel": channel[:, :, None] * reads * is_read,
         "doubt": np.broadcast_to(doubt[:, None, :, None], (count, classes, memory_size, 2)),
-        "start": np.broadcast_to(start[:, None, :], (count, classes, len(reads))),
+        "start": start[:, None, :] * is_read,
         "cuts": step[:, :, None] * _CUTS,
         "next": np.broadcast_to(top_memory * CONFIDENCE, (count, classes, memory_size, len(CONFIDENCE))),
         "thresholds": np.zeros((count, MAX_THRESHOLDS)),
