@@ -20,7 +20,8 @@ if _TYPE_CHECKING:
 
 _HOMES = {
     "codes": "Code InputError bicycle_code code_info load_code make_code save_code",
-    "evaluators": "Certificate FerPoint WeightCount certify fer TrapGraph TrapProfile Traps traps",
+    "evaluators": "Certificate FerPoint WeightCount certify fer FailureGroup Failures failures "
+    "TrapGraph TrapProfile Traps traps",
     "search": "OptunaObjective Round SearchResult Space run_search run_status",
     "decoding": "Cascade Decoded Encoded EnergyRule Rule SerialRule Stage SyndromeDecoder TraceStep decode encode "
     "load_decoder",

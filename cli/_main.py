@@ -18,6 +18,7 @@ _COMMANDS = [
     "decode",
     "fer",
     "certify",
+    "failures",
     "search",
     "traps",
     "show",

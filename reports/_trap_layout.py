@@ -7,11 +7,13 @@ from ..core._arrays import Array
 TRIES = 8
 
 
-def layout(edges: Array) -> Array:
+def layout(edges: Array, nodes: int) -> Array:
     """Places in [-1, 1]², the same every time: the clearest of several Kamada–Kawai layouts. `edges` is (edges, 2)."""
     import igraph
 
-    graph = igraph.Graph(edges.tolist())
+    if not len(edges):
+        return np.zeros((nodes, 2))
+    graph = igraph.Graph(nodes, edges.tolist())
     lengths = np.where(np.array(graph.degree())[edges[:, 1]] == 1, 0.65, 1.0).tolist()
     rng = np.random.default_rng(0)
     starts = rng.normal(size=(TRIES, graph.vcount(), 2))

@@ -41,13 +41,18 @@ def min_sum_priors(frames: Frames, n: int, llrs: Array | None, unit: int, larges
         return np.asarray(np.rint(np.clip(sizes, -largest / unit, largest / unit) * unit), kind)
 
     def relative(llrs: Array) -> Array:
-        return rounded(llrs / (min(float(np.abs(llrs).max()), _SURE_LLR) or _SURE_LLR))
+        return rounded(llrs / full_scale(llrs))
 
     if isinstance(frames, Levels):
         return _by_level(relative(frames.llrs), frames.symbols)
     if isinstance(frames, Samples):
         return np.ascontiguousarray(rounded(np.abs(frames.values)))
     return np.full((1, n), unit, kind) if llrs is None else relative(llrs)[None]
+
+
+def full_scale(llrs: Array) -> float:
+    """The LLR that min-sum's `unit` stands for."""
+    return min(float(np.abs(llrs).max()), _SURE_LLR) or _SURE_LLR
 
 
 def bp_priors(frames: Frames, n: int, llrs: Array | None, alpha: float) -> Array:

@@ -12,12 +12,14 @@ from ...decoding._reads import MAX_LEVELS
 from ...executors._executor import Executor, Result
 from .._channels import Channel
 from .._noise import stream, uniforms
+from .._orbits import Orbits
 from ._hunt import DEPTH, hunt
 from ._light import NO_ERROR, LightPatterns
 from ._scores import Scorer
 
 PASSES = 3
-_IMAGES = 4  # for each place in the beam
+_IMAGES, _ENUMERATED = 4, 8  # patterns for each place in the beam
+_PART = 1 << 18
 
 
 def hunt_thoroughly(
@@ -48,11 +50,23 @@ def _hunt_again(
     code: Code, decoder: Decoder, channel: Channel, beam: int, depth: int, task: tuple[LightPatterns | None, int, int]
 ) -> Result:
     start, beyond, key = task
-    if start is not None:
-        start = LightPatterns.join([start, _images(code, start.failing, _IMAGES * beam, stream(key, "images"))])
     noise, scorer = channel.on(code, input_bounds(decoder)), Scorer(code, decoder)
+    if start is None:
+        start = _all_of_a_weight(code, _ENUMERATED * beam, depth)
+    else:
+        start = LightPatterns.join([start, _images(code, start.failing, _IMAGES * beam, stream(key, "images"))])
     found = hunt(code, decoder, noise, key, beam=beam, depth=depth, beyond=beyond, start=start, scorer=scorer)
     return {**found.result(), "work": scorer.work}
+
+
+def _all_of_a_weight(code: Code, most: int, depth: int) -> LightPatterns:
+    """One pattern of each orbit, of the greatest weight that has few enough. Growth misses errors that lie apart."""
+    orbits = Orbits(automorphisms(code))
+    weight = 1
+    while weight < min(depth, code.n // 2) and orbits.count(weight + 1) <= most:
+        weight += 1
+    positions = np.concatenate([orbits.representatives(part, weight)[0] for part in orbits.parts(weight, _PART)])
+    return LightPatterns(positions * MAX_LEVELS, np.zeros(len(positions), np.int32), 1)
 
 
 def _images(code: Code, patterns: LightPatterns, count: int, key: int) -> LightPatterns:

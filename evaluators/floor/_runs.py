@@ -10,18 +10,21 @@ from ...codes._code import Code
 from ...core._arrays import Array
 from ...decoding._decoder import Decoder, input_bounds
 from ...executors._executor import Result
-from .._channels import Channel
+from .._channels import Bounds, Channel
 from .._noise import stream
 from .._point import Rate, clopper_pearson
 from .._tally import FAILURES, FRAMES, tally
+from ..noise._hard import HardNoise
 from ..noise._interface import Noise
 from ._light import LightPatterns
 from ._planting import Planting
+from ._sample import Sample
 from ._scores import FAILED, Scorer
 from ._splitting import split
 
 _PLANTED_SHARE = 16  # a run plants failing patterns in one frame for so many of its size
 _DIRECT_SHARE = 4  # and draws one from the channel itself, for the mean iterations
+_FEWEST_ERRORS = 1.0  # in a mean frame of splitting
 _TAIL = 0.025
 _AGREEING_RUNS = 5
 
@@ -33,11 +36,7 @@ def run_once(code: Code, decoder: Decoder, channel: Channel, patterns: LightPatt
     direct = noise.draw(min(size // _DIRECT_SHARE, noise.batch_size), stream(key, "direct"))
     direct_tally = tally(decoder, scorer.decode(direct, stream(key, "decoder")))
     del direct
-
-    def noise_at(factor: float) -> Noise:
-        return channel.noisier(factor).on(code, bounds) if factor > 1 else noise
-
-    failures = split(scorer, noise_at, patterns, size, stream(key, "splitting"))
+    failures = _split_failures(scorer, code, channel, bounds, patterns, size, stream(key, "splitting"))
     failing = patterns.failing
     planted = np.zeros(1)
     if failing.probabilities(noise).any():
@@ -50,6 +49,22 @@ def run_once(code: Code, decoder: Decoder, channel: Channel, patterns: LightPatt
         "direct": direct_tally,
         "work": scorer.work,
     }
+
+
+def _split_failures(
+    scorer: Scorer, code: Code, channel: Channel, bounds: Bounds | None, patterns: LightPatterns, size: int, key: int
+) -> list[Sample]:
+    """Chains cannot move an error where the channel hardly makes any. They then run on a noisier one."""
+    noise = channel.on(code, bounds)
+    least_factor = max(_FEWEST_ERRORS / noise.mean_errors, 1) if isinstance(noise, HardNoise) else 1
+
+    def noise_at(factor: float) -> Noise:
+        return channel.noisier(least_factor * max(factor, 1)).on(code, bounds)
+
+    failures = split(scorer, noise_at, patterns, size, key)
+    if least_factor == 1:
+        return failures
+    return [part.times(noise.likelihood_ratios(part.frames, noise_at(1))) for part in failures]
 
 
 def _planted_weights(planting: Planting, scorer: Scorer, noise: Noise, count: int, key: int) -> Array:

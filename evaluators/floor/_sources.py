@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core._arrays import Array
-from ...core._portable import elementwise
 from ...decoding._reads import Frames
 from ..noise._interface import Noise
 from ._light import LightPatterns
@@ -21,7 +20,6 @@ _LEAST_HITS = 4  # a source is left out if fewer of its frames can be hoped to p
 _MINOR = 0.1  # a class that is a smaller share of the frames that pass gets fewer in proportion
 _DRAWN = 0.98  # quick patterns that share the rest of the frames are not worth looking for
 _LOOKED_AT = 64  # frames of a sample, to choose a noisier channel
-_LARGEST_LOG = 500
 _HEAVY = 0.8  # of those have fewer errors than that channel's mean; planting serves the light ones
 
 
@@ -69,9 +67,11 @@ def noisier_frames(parts: list[Sample], noise_at: Callable[[float], Noise], coun
     typical = resampled(parts, 0, _LOOKED_AT, 0).frames
     noisier = noise_at(float(np.quantile(noise.errors_of(typical)[0].weights, _HEAVY)) / noise.mean_errors)
 
+    def draw(number: int, key: int) -> Frames:
+        return noise.adopted(noisier.draw(number, key))
+
     def densities(frames: Frames) -> Array:
-        logs = noisier.log_likelihoods(frames) - noise.log_likelihoods(frames)
-        return elementwise(math.exp, np.minimum(logs, _LARGEST_LOG))
+        return noisier.likelihood_ratios(frames, noise)
 
     hits = count * probability * float(densities(typical).mean())
-    return [Source(noisier.draw, densities, count)] if hits >= _LEAST_HITS else []
+    return [Source(draw, densities, count)] if hits >= _LEAST_HITS else []

@@ -1,12 +1,16 @@
 """What every noise does."""
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
 
 from ...core._arrays import Array
+from ...core._portable import elementwise
 from ...decoding._patterns import Patterns
 from ...decoding._reads import Frames
+
+_LARGEST_LOG = 500
 
 
 class Noise(ABC):
@@ -51,9 +55,18 @@ class Noise(ABC):
         """Independent frames, though their order may depend on them."""
         return self.keyed(np.uint64(key) + np.arange(count, dtype=np.uint64))
 
+    def adopted(self, frames: Frames) -> Frames:
+        """The reads of a noise like this one, with the LLRs that a decoder of this one takes them to have."""
+        return frames
+
     @abstractmethod
     def log_likelihoods(self, frames: Frames) -> Array:
         """The natural logarithm of each frame's probability or, for exact samples, of its density."""
+
+    def likelihood_ratios(self, frames: Frames, other: "Noise") -> Array:
+        """How many times as likely each frame is in this noise as in another."""
+        logs = self.log_likelihoods(frames) - other.log_likelihoods(frames)
+        return elementwise(math.exp, np.minimum(logs, _LARGEST_LOG))
 
     @abstractmethod
     def redraw(self, frames: Frames, share: float, key: int) -> Frames:

@@ -53,6 +53,10 @@ class LevelNoise(Noise):
     def keyed(self, keys: Array) -> Levels:
         return Levels(draw_symbols(self.n, keys, self.shares), level_llrs(self.shares))
 
+    def adopted(self, frames: Frames) -> Levels:
+        assert isinstance(frames, Levels)
+        return Levels(frames.symbols, level_llrs(self.shares))
+
     def log_likelihoods(self, frames: Frames) -> Array:
         assert isinstance(frames, Levels)
         logs = elementwise(lambda share: math.log(share) if share else -math.inf, self.shares.ravel())
@@ -108,6 +112,10 @@ class SampleNoise(Noise):
 
     def keyed(self, keys: Array) -> Samples:
         return Samples(draw_samples(self.n, keys, self.sigma), self.sigma)
+
+    def adopted(self, frames: Frames) -> Samples:
+        assert isinstance(frames, Samples)
+        return Samples(frames.values, self.sigma)
 
     def log_likelihoods(self, frames: Frames) -> Array:
         assert isinstance(frames, Samples)
