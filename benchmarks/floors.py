@@ -8,9 +8,12 @@ import argparse
 import statistics
 import time
 from typing import Any, NamedTuple
+from unittest import mock
 
 import tbfsearch as tbf
 from tbfsearch.codes._quasi_cyclic import expand
+from tbfsearch.cli._points import print_frame_errors
+from tbfsearch.decoding.serial import _kernel
 
 SHORT = expand(7, [[0, 0, 0, 0], [0, 1, 3, 2], [0, 2, 6, 4]], "n = 28")  # its light codewords cause miscorrections
 
@@ -74,12 +77,32 @@ def validate(point: Point, seeds: int) -> str:
 VERBOSE = True
 
 
+def time_a_curve() -> None:
+    """The floor of `flash9k-core` at the default precision, and the share of that time that the kernel has."""
+    decode_all, spent = _kernel.decode_all, []
+
+    def timed(*arguments: Any) -> None:
+        began = time.thread_time()
+        decode_all(*arguments)
+        spent.append(time.thread_time() - began)
+
+    began = time.process_time()
+    with mock.patch.object(_kernel, "decode_all", timed):
+        print_frame_errors(tbf.fer("flash9k", "flash9k-core", [0.001, 0.002, 0.003, 0.004], method="rare", workers=1))
+    seconds = time.process_time() - began
+    print(f"{seconds:.0f} s of one core, {sum(spent) / seconds:.0%} of it in the kernel")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--only", type=int, nargs="+", default=range(len(POINTS)), help="points, counted from 0")
     parser.add_argument("--truths", action="store_true")
+    parser.add_argument("--speed", action="store_true", help="time a curve instead")
     args = parser.parse_args()
+    if args.speed:
+        time_a_curve()
+        return
     print("point | truth | median over truth | intervals that hold it | unsettled | lower bounds above it | seconds")
     for point in (POINTS[index] for index in args.only):
         result = true_rate(point) if args.truths else validate(point, args.seeds)
