@@ -1,4 +1,4 @@
-"""The rare method against rates that are known: `python benchmarks/floors.py`, in about a quarter of an hour.
+"""The rare method against rates that are known: `python benchmarks/floors.py`, in about ten minutes.
 
 Each point is measured with 20 seeds. A floor is exact if a certificate counts every failure of the lightest weight, at
 an α so low that heavier ones add under 1%. Such rates, and the sampled ones, are worked out anew with `--truths`.
@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 import tbfsearch as tbf
-from tbfsearch.codes._quasi_cyclic import expand
 from tbfsearch.cli._points import print_frame_errors
+from tbfsearch.codes._quasi_cyclic import expand
 from tbfsearch.decoding.serial import _kernel
 
 SHORT = expand(7, [[0, 0, 0, 0], [0, 1, 3, 2], [0, 2, 6, 4]], "n = 28")  # its light codewords cause miscorrections
@@ -31,16 +31,16 @@ class Point(NamedTuple):
 
 
 POINTS = [
-    Point("tanner155", "tbfa1", {"alpha": 1e-5}, 3e5, 4, (4.179e-17, 4.179e-17, 4.22e-17)),
+    Point("tanner155", "tbfa1", {"alpha": 1e-5}, 2e5, 4, (4.179e-17, 4.179e-17, 4.22e-17)),
     Point("tanner155", "tanner-t5", {"alpha": 1e-5}, 3e5, 6, (4.516e-24, 4.516e-24, 4.561e-24)),
     Point(SHORT, "min-sum", {"alpha": 1e-5}, 1e5, 3, (2.519e-13, 2.519e-13, 2.545e-13)),
     Point("bb72", "min-sum", {"alpha": 1e-5}, 1e5, 3, (6.5e-12, 6.5e-12, 6.565e-12)),
-    Point("tanner155", "tbfa2", {"alpha": 0.003}, 3e5, "stratified", (4.89e-7, 4.67e-7, 5.12e-7)),
-    Point("tanner155", "pgdbf", {"alpha": 0.01}, 3e5, "direct", (3.4e-5, 3.21e-5, 3.6e-5)),
-    Point("tanner155", "min-sum", {"rber": 0.05}, 2e5, "direct", (5.7e-6, 4.32e-6, 7.39e-6), 57),
-    Point("qc768", "bfd2", {"alpha": 0.0025}, 1e5, "stratified", (9.2e-8, 9.2e-8, 9.2e-8), 100),
-    Point("flash9k", "flash9k-soft", {"rber": 0.012}, 1e5, "direct", (9.0e-5, 7.7e-5, 1.04e-4), 170),
-    Point("flash9k", "flash9k-core", {"alpha": 0.004}, 3e5, "direct", (5.7e-7, 4.4e-7, 7.2e-7), 70),
+    Point("tanner155", "tbfa2", {"alpha": 0.003}, 2e5, "stratified", (4.89e-7, 4.67e-7, 5.12e-7)),
+    Point("tanner155", "pgdbf", {"alpha": 0.01}, 2e5, "direct", (3.4e-5, 3.21e-5, 3.6e-5)),
+    Point("tanner155", "min-sum", {"rber": 0.05}, 1e5, "direct", (5.7e-6, 4.32e-6, 7.39e-6), 57),
+    Point("qc768", "bfd2", {"alpha": 0.0025}, 6e4, "stratified", (9.2e-8, 9.2e-8, 9.2e-8), 100),
+    Point("flash9k", "flash9k-soft", {"rber": 0.012}, 5e4, "direct", (9.0e-5, 7.7e-5, 1.04e-4), 170),
+    Point("flash9k", "flash9k-core", {"alpha": 0.004}, 2e5, "direct", (5.7e-7, 4.4e-7, 7.2e-7), 70),
 ]
 
 
@@ -69,12 +69,7 @@ def validate(point: Point, seeds: int) -> str:
         sum(each.at_least > high for each in found),
         f"{(time.process_time() - began) / seeds:.1f}",
     ]
-    if VERBOSE:
-        print(" ".join(f"{e.low / truth:.2f}-{e.fer / truth:.2f}-{e.high / truth:.2f}{'' if e.settled else '?'}" for e in found))
     return " | ".join(map(str, cells))
-
-
-VERBOSE = True
 
 
 def time_a_curve() -> None:

@@ -7,7 +7,6 @@ from typing import Any
 
 from ..evaluators._labels import noise_axis
 from ..evaluators._point import FerPoint
-from ..reports._curves import is_bound
 from ..reports._figure import label
 from ..search.jobs._status import closing_points, missed_guarantee
 from ._certify import print_certificate
@@ -78,7 +77,7 @@ def _hardest(ours: FerPoint, others: Sequence[FerPoint]) -> FerPoint | None:
 
     def rank(other: FerPoint) -> tuple[int, float]:
         outcome = 0 if other.high < ours.low else 2 if ours.high < other.low else 1
-        return outcome, other.high if is_bound(other) else other.fer
+        return outcome, other.high if other.only_bound else other.fer
 
     return min((other for other in others if other.alpha == ours.alpha), key=rank, default=None)
 
@@ -99,7 +98,7 @@ def _factor(better: FerPoint, worse: FerPoint) -> str:
     """If either is only a bound, the factor is the gap between the intervals. One under 1.1 is left unsaid."""
     if not better.high:
         return ""
-    if is_bound(better) or is_bound(worse):
+    if better.only_bound or worse.only_bound:
         gap = worse.low / better.high
         step = 10 ** (math.floor(math.log10(gap)) - 1)
         return f"at least {gap // step * step:,.10g} times " if gap >= 1.1 else ""
@@ -142,7 +141,7 @@ def _print_front(front: Sequence[Mapping[str, Any]]) -> None:
 
 
 def _rate_text(point: FerPoint) -> str:
-    return f"< {point.high:.1e}" if is_bound(point) else f"{point.fer:.2e}{'?' * (point.settled is False)}"
+    return f"< {point.high:.1e}" if point.only_bound else f"{point.fer:.2e}{'?' * (point.settled is False)}"
 
 
 def _short_name(point: FerPoint) -> str:

@@ -7,7 +7,7 @@ from functools import partial
 from ..codes._code import Code
 from ..evaluators._labels import STORAGE_HEADER, noise_axis, storage_rows
 from ..evaluators._point import FerPoint
-from ._curves import ber_text, code_title, draw_fer, draw_iterations, fer_text, is_bound
+from ._curves import ber_text, code_title, draw_fer, draw_iterations, fer_text
 from ._page import Page, to_csv
 
 _ITERATION_COLUMNS = ("decoder", "alpha", "mean_iterations", "ebn0")
@@ -23,7 +23,7 @@ def add_curves(page: Page, code: Code | None, points: Sequence[FerPoint]) -> Non
         f"Estimates by the {methods} method, with 95% intervals. Where no failure was seen, or too few for an "
         "estimate, an arrow hangs from the upper end of the interval. Points may share frames.",
         [partial(draw_fer, points, title)],
-        to_csv([asdict(point) | {"drawn_as": "bound" if is_bound(point) else "point"} for point in points]),
+        to_csv([asdict(point) | {"drawn_as": "bound" if point.only_bound else "point"} for point in points]),
         wide=any(point.ber for point in points),
     )
     add_points(page, points, "The numbers")
@@ -46,6 +46,7 @@ def add_points(page: Page, points: Sequence[FerPoint], folded_as: str | None = N
         "decoder": [point.decoder for point in points],
         axis.heading: [axis.text(point) for point in points],
         "FER (95% interval)": [fer_text(point) for point in points],
+        "at least": [f"{point.at_least:.2e}" if point.at_least else "" for point in points],
         "BER (95% interval)": [ber_text(point) for point in points],
         "mean iterations": [f"{point.mean_iterations:.3g}" for point in points],
         "bits stored": [sum(point.stored_bits.values()) if point.stored_bits else "" for point in points],

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _Test = Callable[[FerPoint], bool]
+_only_bound: _Test = attrgetter("only_bound")
 _Legend = list[tuple["Artist", str]]
 
 _CHANNEL_NAMES = {"bsc": "binary symmetric", "gaussian": "Gaussian", "measured": "measured"}
@@ -68,11 +70,7 @@ def code_title(code: Code, points: Sequence[FerPoint] = ()) -> str:
     return f"{label(code.name, 40)} (n = {code.n:,}), {' and '.join(channels)} channel"
 
 
-def is_bound(point: FerPoint) -> bool:
-    return point.only_bound
-
-
-def fer_text(point: FerPoint, as_bound: _Test = is_bound) -> str:
+def fer_text(point: FerPoint, as_bound: _Test = _only_bound) -> str:
     if not point.high:
         return "0"
     if as_bound(point):
@@ -85,7 +83,7 @@ def ber_text(point: FerPoint) -> str:
         return ""
     if not rate.high:
         return "0"
-    return f"< {rate.high:.2e}" if is_bound(point) else f"{rate.estimate:.2e} ({rate.low:.2e} to {rate.high:.2e})"
+    return f"< {rate.high:.2e}" if point.only_bound else f"{rate.estimate:.2e} ({rate.low:.2e} to {rate.high:.2e})"
 
 
 def curves_of(points: Iterable[FerPoint]) -> list[tuple[str, list[FerPoint]]]:
@@ -124,7 +122,7 @@ def draw_iterations(points: Sequence[FerPoint], title: str | None, figure: "Figu
 
 
 def fer_panel(
-    axes: "Axes", points: Sequence[FerPoint], as_bound: _Test = is_bound, target: float | None = None
+    axes: "Axes", points: Sequence[FerPoint], as_bound: _Test = _only_bound, target: float | None = None
 ) -> _Legend:
     axis = _set_axes(axes, points, "frame error rate")
     entries: _Legend = []
@@ -170,7 +168,7 @@ def _ber_panel(axes: "Axes", points: Sequence[FerPoint]) -> None:
 
 
 def _bit_estimate(point: FerPoint) -> Rate | None:
-    return None if is_bound(point) or not point.fer else bit_rate(point)
+    return None if point.only_bound or not point.fer else bit_rate(point)
 
 
 def _draw_rates(axes: "Axes", places: Sequence[float], rates: Sequence[Rate | None], style: dict[str, Any]) -> "Artist":

@@ -4,6 +4,7 @@ from numbers import Real
 
 from ..core._errors import InputError
 
+RARE_DEPTH = 0.1  # below it the rare method is left out, since its least work would outweigh all the rest
 _MAX_DEPTH = 1e6
 
 

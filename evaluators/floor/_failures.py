@@ -86,7 +86,7 @@ def failures(
     point = _one_point(
         code, alpha=alpha, ebn0=ebn0, esn0=esn0, rber=rber, channel=channel, noise_scale=noise_scale, bounds=bounds
     )
-    hunted_on = point or _any_channel(code, decoder)
+    hunted_on = point or any_channel(code, decoder)
     hunted_on.check_input(decoder)
     weight, beam = check_integer("weight", weight, 1, 100), check_integer("beam", beam, 1, _WIDEST_BEAM)
     examples, seed = check_integer("examples", examples, 0), check_integer("seed", seed, 0)
@@ -155,7 +155,7 @@ def _one_point(code: Code, **options: Any) -> Channel | None:
     return channels[0]
 
 
-def _any_channel(code: Code, decoder: Decoder) -> Channel:
+def any_channel(code: Code, decoder: Decoder) -> Channel:
     """One on which the patterns of fewest errors are the likeliest. A soft decoder reads every bit at its top level."""
     if priors_of(code) is not None:
         return CircuitNoise.of(code)

@@ -9,19 +9,31 @@ from ...core._files import StrPath
 from ...decoding._cascade import Cascade
 from ...decoding._decoder import Decoder
 from ...decoding._load import load_decoder
-from ...evaluators._curve import measure_curve
+from ...evaluators._curve import measure_curve, measure_rare
 from ...evaluators._point import FerPoint
 from ...executors._digest import digest
 from ...executors._executor import Executor
 from ...executors._open import open_run
 from .._claim import Claim, Reproduction
 from .._curve_sections import add_curves
+from .._depth import RARE_DEPTH
 from .._page import Page, to_csv
 from ._exact_claims import nodes_text, proposition, simple_rules, worked_examples
-from ._sampled_claims import HIGH_ALPHA, LOW_ALPHA, beats, close_iterations, first_stage, mean_iterations, steeper
+from ._sampled_claims import (
+    FLOOR_ALPHAS,
+    HIGH_ALPHA,
+    LOW_ALPHA,
+    beats,
+    close_iterations,
+    first_stage,
+    mean_iterations,
+    steeper,
+    steeper_in_the_floor,
+)
 
 _ALPHAS = (0.001, 0.0015, 0.002, 0.0025, 0.003, 0.004, 0.005, 0.007, 0.01)
 _ITERATION_FRAMES = 8_000_000
+_FLOOR_SECONDS, _FLOOR_ERRORS = 120, 30  # for each of the two curves
 _Say = Callable[[str], None]
 
 
@@ -114,6 +126,18 @@ def _sample(
         for ours, our_curve in (("bfd1", one), ("bfd2", two))
         for theirs, their_curve in (("gallager", gallager), ("min-sum", min_sum))
     ]
-    claims += [steeper(two, bp), first_stage(alone)]
+    claims += [steeper(two, bp), _floor_claim(executor, code, bfd2, depth, seed, say), first_stage(alone)]
     claims.append(close_iterations(*(mean_iterations(executor, code, d, frames, seed, say) for d in (bfd1, bfd2))))
     return [*two, *one, *tbfa1, *tbfa2, *gallager, *min_sum, *bp], claims
+
+
+def _floor_claim(executor: Executor, code: Code, bfd2: Cascade, depth: float, seed: int, say: _Say) -> Claim:
+    if depth < RARE_DEPTH:
+        return steeper_in_the_floor([], [])
+    say("The floors of BFD2 and BP\n")
+    seconds, errors = _FLOOR_SECONDS * depth, round(_FLOOR_ERRORS * max(depth, 1))
+    ours, bp = (
+        measure_rare(executor, code, decoder, FLOOR_ALPHAS, seconds, errors, seed, say)
+        for decoder in (bfd2, load_decoder("bp"))
+    )
+    return steeper_in_the_floor(ours, bp)

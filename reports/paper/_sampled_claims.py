@@ -14,10 +14,12 @@ from ...evaluators._point import FerPoint
 from ...executors._executor import Executor
 from .._claim import Claim, is_below, judged
 from .._curves import fer_text
+from .._depth import RARE_DEPTH
 
 Curve = Sequence[FerPoint]
 Interval = tuple[float, float]
 LOW_ALPHA, HIGH_ALPHA = 0.0025, 0.005
+FLOOR_ALPHAS = 0.0001, 0.001
 _FIRST_STAGE_FER, _CLOSE, _BATCHES = 1e-4, 0.05, 16
 
 
@@ -40,6 +42,21 @@ def steeper(ours: Curve, rival: Curve) -> Claim:
         f"log-log slope from α = {LOW_ALPHA:g} to {HIGH_ALPHA:g}: {_slope_text(one)} against {_slope_text(other)}",
         [is_below(other, one)],
     )
+
+
+def steeper_in_the_floor(ours: Curve, rival: Curve) -> Claim:
+    """From the rare method's points at `FLOOR_ALPHAS`. There are none at a small depth."""
+    key, claim = "bfd2-steeper-than-bp-in-the-floor", "In the floor, BFD2's curve is steeper than BP's"
+    if not ours:
+        return judged(key, claim, f"it needs a depth of {RARE_DEPTH}", [None])
+    one, other = _slope(ours, *FLOOR_ALPHAS), _slope(rival, *FLOOR_ALPHAS)
+    low, high = FLOOR_ALPHAS
+    measured = (
+        f"log-log slope from α = {low:g} to {high:g}: {_slope_text(one)} against {_slope_text(other)}; at α = {low:g}, "
+        f"{fer_text(_at(ours, low))} against {fer_text(_at(rival, low))}"
+    )
+    settled = all(point.settled for point in (*ours, *rival))
+    return judged(key, claim, measured, [is_below(other, one) if settled else None])
 
 
 def first_stage(alone: Curve) -> Claim:
@@ -80,9 +97,9 @@ def _at(curve: Curve, alpha: float) -> FerPoint:
     return next(point for point in curve if point.alpha == alpha)
 
 
-def _slope(curve: Curve) -> Interval:
+def _slope(curve: Curve, low: float = LOW_ALPHA, high: float = HIGH_ALPHA) -> Interval:
     """The least and the greatest slope that the two intervals allow."""
-    left, right, run = _at(curve, LOW_ALPHA), _at(curve, HIGH_ALPHA), math.log(HIGH_ALPHA / LOW_ALPHA)
+    left, right, run = _at(curve, low), _at(curve, high), math.log(high / low)
     least = math.log(right.low / left.high) / run if right.low and left.high else -math.inf
     return least, math.log(right.high / left.low) / run if left.low and right.high else math.inf
 

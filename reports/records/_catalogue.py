@@ -26,13 +26,15 @@ class Listing:
 
     `targets` has the FER to stay below at some points. They are the points of the claims; without any, the job's are.
     `curve` has further points for the figure. With `against_all` it meets GDBF, PGDBF, offset min-sum and BP too.
-    `code` is the one that it is a record on, if its job bred it on another.
+    `code` is the one that it is a record on, if its job bred it on another. The points of `floor`, which may have
+    targets, are measured by the rare method.
     """
 
     curve: tuple[float, ...]
     targets: Mapping[float, float] = field(default_factory=dict)
     against_all: bool = False
     code: str | None = None
+    floor: tuple[float, ...] = ()
 
 
 LISTINGS = {
@@ -49,8 +51,8 @@ LISTINGS = {
     "flash9k-core": Listing((0.005, 0.0055, 0.007), {0.006: 7e-3}),
     "flash9k-two-bit": Listing((0.005, 0.0055, 0.006, 0.007)),
     "flash9k-soft": Listing((0.011, 0.012, 0.014, 0.015), {0.013: 2.5e-3}),
-    "flash36k-serial": Listing((0.0065, 0.0075, 0.008), {0.006: 1e-6, 0.007: 1e-3}),
-    "flash36k-soft": Listing((0.0145, 0.015, 0.0155, 0.016), {0.014: 2e-5}, code="flash36k"),
+    "flash36k-serial": Listing((0.0075, 0.008), {0.006: 1e-6, 0.007: 1e-3}, floor=(0.002, 0.004, 0.005, 0.006)),
+    "flash36k-soft": Listing((0.015, 0.016), {0.014: 2e-5}, code="flash36k", floor=(0.008, 0.012, 0.013, 0.014)),
     "bb288-serial": Listing((0.04, 0.05), {0.02: 2e-7, 0.03: 1.2e-5}),
     "tanner-t5-serial": Listing((0.02, 0.03, 0.04, 0.05)),
     "tanner-t6-serial": Listing((0.02, 0.03, 0.04, 0.05)),
@@ -62,6 +64,7 @@ class Record:
     """A shipped decoder. Its `channels` go from the quietest up, and give any rival the levels that it reads itself.
 
     `claimed` has the channels at which it is judged, each with its target or None. `guarantee` is 0 if it has none.
+    `floor` has those for the rare method; unless they are claimed, `channels` lacks them.
     """
 
     decoder: Cascade
@@ -70,6 +73,7 @@ class Record:
     claimed: dict[Channel, float | None]
     guarantee: int
     against_all: bool
+    floor: list[Channel]
 
 
 def choose_records(wanted: object, ethernet: CodeLike | None) -> tuple[list[Record], list[str]]:
@@ -123,7 +127,8 @@ def _record(name: str, job: Mapping[str, Any], code: Code) -> Record:
     elif axis in objective:
         claimed.update(dict.fromkeys(channels(objective[axis])))
     points = sorted({*claimed, *channels(listing.curve)}, key=lambda channel: channel.alpha)
-    return Record(decoder, code, points, claimed, objective.get("guarantee", 0), listing.against_all)
+    floor = channels(listing.floor) if listing.floor else []
+    return Record(decoder, code, points, claimed, objective.get("guarantee", 0), listing.against_all, floor)
 
 
 def _ethernet_code(source: CodeLike) -> Code:

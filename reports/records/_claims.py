@@ -17,7 +17,12 @@ _QUICK_WEIGHT = 4  # certified below depth 1; each further error costs some thir
 
 
 def too_few(point: FerPoint) -> bool:
-    return point.failures < FEWEST_FAILURES
+    return point.only_bound if point.method == "rare" else point.failures < FEWEST_FAILURES
+
+
+def _trusted(point: FerPoint) -> tuple[float, float]:
+    """Its interval, or of an unsettled estimate only its lower bound."""
+    return (point.at_least or 0, 1) if point.settled is False and point.fer else (point.low, point.high)
 
 
 def sampled_claims(record: Record, curves: Curves) -> Iterator[Claim]:
@@ -31,7 +36,7 @@ def sampled_claims(record: Record, curves: Curves) -> Iterator[Claim]:
                 f"{own.title}-meets-target-{place}",
                 f"{own.title} has a FER below {target:.1e} at {channel.label}",
                 fer_text(ours, too_few),
-                [is_below((ours.low, ours.high), (target, target))],
+                [is_below(_trusted(ours), (target, target))],
             )
         for rival in rivals:
             theirs = curves[rival][channel]
@@ -41,7 +46,7 @@ def sampled_claims(record: Record, curves: Curves) -> Iterator[Claim]:
                 f"{record.code.name}-{beats}" if record.against_all else f"{own.title}-{beats}-{place}",
                 f"{own.title} beats {rival.title} at {channel.label}",
                 f"{fer_text(ours, too_few)} against {fer_text(theirs, too_few)}",
-                [is_below((ours.low, ours.high), (theirs.low, theirs.high))],
+                [is_below(_trusted(ours), _trusted(theirs))],
             )
 
 

@@ -28,10 +28,14 @@ class Entrant:
 
 
 class Course(NamedTuple):
-    """The channels of an entrant's curve, from the quietest up. The `claimed` ones get the most work."""
+    """The channels of an entrant's curve, from the quietest up. The `claimed` ones get the most work.
+
+    Those of `floor` are for the rare method, whether they are among the others or not.
+    """
 
     channels: list[Channel]
     claimed: list[Channel]
+    floor: list[Channel]
 
 
 Curves = Mapping[Entrant, Mapping[Channel, FerPoint]]
@@ -79,4 +83,4 @@ def courses(records: Sequence[Record]) -> dict[Entrant, Course]:
 def _course(records: Sequence[Record]) -> Course:
     channels = sorted({channel for record in records for channel in record.channels}, key=lambda each: each.alpha)
     claimed = [channel for channel in channels if any(channel in record.claimed for record in records)]
-    return Course(channels, claimed)
+    return Course(channels, claimed, list(dict.fromkeys(channel for record in records for channel in record.floor)))

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+SIGN_OFF = 1e-15  # failed frames for each bit of data, in flash
+_LOWEST_FER = 1e-15  # of a figure with a floor
 _RAW_ERROR_RATES = 1e-9, 0.49  # between which the capacity falls to the rate of any code in use
 _MARGIN = 1.06  # of the axis, beyond the outermost point or limit
 
@@ -28,13 +30,36 @@ def draw_records(code: Code, curves: Curves, figure: "Figure") -> None:
     points = [
         replace(point, decoder=_legend(entrant, point)) for entrant, curve in curves.items() for point in curve.values()
     ]
-    figure.set_size_inches(9, 4)
+    sign_off = sign_off_rate(code, curves)
+    figure.set_size_inches(9, 5 if sign_off else 4)
     figure.suptitle(code_title(code, points), fontsize="medium")
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))
     iterations_panel(right, points)
     add_legend(figure, fer_panel(left, points, too_few))
+    if sign_off:
+        _mark_sign_off(left, sign_off)
     if limits := capacity_limits(code, curves):
         _mark_limits(left, limits, points)
+
+
+def sign_off_rate(code: Code, curves: Curves) -> float | None:
+    """The FER at which a flash code is signed off, if the curves go down its floor."""
+    has_floor = any(point.method == "rare" for point in points_of(curves))
+    return SIGN_OFF * code.k if has_floor and code.name.startswith("flash") else None
+
+
+def _mark_sign_off(axes: "Axes", rate: float) -> None:
+    axes.axhline(rate, color="0.35", linestyle="-.", linewidth=0.9)
+    axes.annotate(
+        f"sign-off: {rate:.0e}",
+        (0, rate),
+        (4, 3),
+        ("axes fraction", "data"),
+        "offset points",
+        color="0.25",
+        fontsize="small",
+    )
+    axes.set_ylim(bottom=_LOWEST_FER)
 
 
 def capacity_limits(code: Code, curves: Curves) -> dict[str, float]:

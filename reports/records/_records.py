@@ -8,20 +8,23 @@ from ...codes._code import Code
 from ...codes._load import CodeLike
 from ...core._files import StrPath
 from ...decoding._decoder import stored_bits
-from ...evaluators._curve import measure_on_same_noise
+from ...evaluators._curve import measure_on_same_noise, measure_rare
 from ...evaluators._labels import STORAGE_HEADER, reads_text, storage_rows
 from ...evaluators._point import FerPoint
 from ...executors._executor import Executor
 from ...executors._open import open_run
 from .._claim import Claim, Reproduction
 from .._curves import fer_text
+from .._depth import RARE_DEPTH
 from .._page import Page, to_csv
 from ._catalogue import ETHERNET, Record, choose_records
 from ._claims import FEWEST_FAILURES, guarantee_claim, sampled_claims, too_few
 from ._contests import Curves, Entrant, by_figure, courses, points_of
-from ._drawing import capacity_limits, draw_records
+from ._drawing import SIGN_OFF, capacity_limits, draw_records, sign_off_rate
 
 _ERRORS = 200  # that end a point, at depth 1
+_FLOOR_LAXITY = 8  # a point of the floor ends at the precision of so many times fewer
+_FLOOR_SECONDS = 75  # of work on such a point, at depth 1
 
 
 def reproduce_records(
@@ -61,11 +64,16 @@ def _measure(
 ) -> Curves:
     code, errors = records[0].code, round(_ERRORS * max(depth, 1))
     curves = {}
-    for entrant, (channels, claimed) in courses(records).items():
-        say(f"{code.name}: the FER of {entrant.decoder.name}\n")
-        seconds = entrant.seconds * depth
-        points = measure_on_same_noise(executor, code, entrant.decoder, channels, claimed, seconds, errors, seed, say)
-        curves[entrant] = dict(zip(channels, points, strict=True))
+    for entrant, course in courses(records).items():
+        decoder, seconds = entrant.decoder, entrant.seconds * depth
+        say(f"{code.name}: the FER of {decoder.name}\n")
+        floor = course.floor if depth >= RARE_DEPTH else []
+        sampled = [channel for channel in course.channels if channel not in floor]
+        points = measure_on_same_noise(executor, code, decoder, sampled, course.claimed, seconds, errors, seed, say)
+        if floor:
+            seconds = _FLOOR_SECONDS * depth * len(floor)
+            points += measure_rare(executor, code, decoder, floor, seconds, errors // _FLOOR_LAXITY, seed, say)
+        curves[entrant] = dict(sorted(zip(sampled + floor, points, strict=True), key=lambda pair: pair[0].alpha))
     return curves
 
 
@@ -75,6 +83,7 @@ def _add_method(page: Page, records: Sequence[Record], depth: float, seed: int, 
         "spent their share of the work. Beside a soft decoder, min-sum reads the same levels. Bars are 95% intervals. "
         f"An arrow hangs from the upper end of the interval, drawn alone below {FEWEST_FAILURES} failures: "
         "the FER may lie far below it, and a faster decoder's bound is lower only because it read more frames. "
+        "Points far down a floor are estimates by the rare method, which can miss a way of failing. "
         "A claim holds if the intervals show it."
     )
     page.text(
@@ -101,6 +110,8 @@ def _add_figure(page: Page, name: str, code: Code, curves: Curves) -> None:
     )
     limits = " Beyond a dashed line, no code of this rate can work with those reads."
     caption = f"Here {caption}.{limits if capacity_limits(code, curves) else ''}"
+    if sign_off_rate(code, curves):
+        caption += f" Flash is signed off at {SIGN_OFF:g} failed frames for each bit of data that is read."
     page.heading(f"{name} (n = {code.n:,})")
     page.figure(name, caption, [partial(draw_records, code, curves)], to_csv(rows), wide=True)
 

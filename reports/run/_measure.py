@@ -102,12 +102,12 @@ def _around(code: Code, aims: Sequence[Channel]) -> list[Channel]:
     step = min(1 + 1 / math.sqrt(code.n * noisiest.alpha), _LARGEST_STEP)
     count = math.ceil(math.log(noisiest.alpha / quietest.alpha, step)) + _STEPS_BEYOND
     powers = range(-1, count + 1, count // _MOST_ALPHAS + 1)
-    grid = [_round_neighbour(code, quietest, step**power) for power in powers]
+    grid = [round_neighbour(code, quietest, step**power) for power in powers]
     apart = [each for each in grid if all(abs(math.log(each.alpha / aim.alpha, step)) > 0.5 for aim in aims)]
     return sorted({*apart, *aims}, key=_raw_rate)
 
 
-def _round_neighbour(code: Code, channel: Channel, factor: float) -> Channel:
+def round_neighbour(code: Code, channel: Channel, factor: float) -> Channel:
     """About `factor` times as noisy, at a round number on the same axis. A measured channel has no neighbours."""
     noisier = channel.noisier(factor)
     if isinstance(noisier, CircuitNoise):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...core._errors import InputError, check_integer
 from ...core._files import StrPath
-from ...evaluators._channels import Channel
+from ...evaluators._channels import BinarySymmetric, Channel
 from ...evaluators._point import FerPoint
 from ...executors._open import open_executor
 from ...search.jobs._status import missed_guarantee
@@ -13,6 +13,7 @@ from .._curve_sections import add_curves, add_points
 from .._depth import check_depth
 from .._page import Page
 from ._comparison import add_comparison, measure_runs, named
+from ._floor import Floor, add_floor, measure_floor
 from ._measure import measure_curves_of_run
 from ._run import Run, read_search, what_it_is
 from ._sections import add_certificate, add_front, add_origin, add_progress, add_rules, add_stages
@@ -52,18 +53,21 @@ def report(
         say("drawing")
         add_comparison(page, by_name, points)
     else:
-        found, code = run.found, run.code
+        found, code, floor = run.found, run.code, None
         with open_executor(workers, ray, progress=progress) as executor:
             page = Page(run.folder / "report" if out is None else out, _title(run))
             points = measure_curves_of_run(executor, code, found, run.aims, depth, seed, say) if found and code else []
+            if found and code:
+                aim = min(run.aims or [BinarySymmetric(points[0].alpha)], key=lambda channel: channel.alpha)
+                floor = measure_floor(executor, code, found, aim, points, depth, seed, say)
         say("drawing")
-        _add_run(page, run, points)
+        _add_run(page, run, points, floor)
     if points:
         page.text(f"The curves were measured for this report, at depth {depth:g} with seed {seed}.")
     return page.save()
 
 
-def _add_run(page: Page, run: Run, points: Sequence[FerPoint]) -> None:
+def _add_run(page: Page, run: Run, points: Sequence[FerPoint], floor: Floor | None) -> None:
     found, result = run.found, run.result
     page.text(_summary(run))
     if run.closing:
@@ -73,8 +77,9 @@ def _add_run(page: Page, run: Run, points: Sequence[FerPoint]) -> None:
         add_certificate(page, result["certificate"], missed_guarantee(result))
     if result.get("front"):
         add_front(page, result["front"], run.aims[0].alpha)
-    if found and run.code:
+    if found and run.code and floor:
         add_curves(page, run.code, points)
+        add_floor(page, run.code, floor)
         if len(found.stages) > 1:
             own = [point for point in points if len(point.stage_shares) > 1]
             add_stages(page, _point_for_stages(run.closing[:1] + own, run.aims))

@@ -93,7 +93,7 @@ def test_the_vectors_of_an_irregular_code_are_noisy_codewords(run, tmp_path):
     rng = np.random.default_rng(1)
     code = irregular_code(rng, [2, 3, 32] + [1, 2, 3] * 20, 40)
     *_, vectors = export(random_energy_rule(rng, 2), "verilog", tmp_path / "d.v", code=code, vectors=5)
-    received = vectors.read_text().splitlines()[1].split()[0]
+    received = vectors.read_text().splitlines()[3].split()[0]  # the first that is not from the hunt
     assert "1" in received
     assert not (code.matrix() @ np.array(list(received), int) % 2).any()
     assert simulate(run).stdout == "PASS: 5 words\n"

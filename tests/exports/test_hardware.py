@@ -54,7 +54,7 @@ def test_the_vectors_are_the_reference_results_on_noisy_codewords(run, tmp_path)
     assert rows == [reference_row(code, cascade, row[0]) for row in rows]
     compare(run, tmp_path, code, cascade, rows)
     assert {row[2] for row in rows} == {"0", "1"}
-    assert rows[0][2:] == ["1", "0", "0"]
+    assert [row[2:] for row in rows[:3]] == [["1", "7", "0"], ["0", "8", "0"], ["1", "0", "0"]]  # hard ones first
     assert 50 < rows[0][0].count("1") < 105
 
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from helpers import random_stage, tbf
 from tbfsearch import Cascade, InputError, Stage, fer, load_decoder, plot_fer
 from tbfsearch.decoding.table._rule import count_triples
-from tbfsearch.reports._curves import curves_of, draw_fer, is_bound
+from tbfsearch.reports._curves import curves_of, draw_fer
 from tbfsearch.reports.run._rule_grids import rule_sheets
 
 
@@ -31,8 +31,8 @@ def test_a_point_without_failures_is_a_bound_off_the_curve(points):
 
 
 def test_an_estimate_far_below_its_upper_end_is_a_bound(points):
-    assert is_bound(replace(points[0], fer=1e-9, low=1e-10, high=1e-6))
-    assert not is_bound(replace(points[0], fer=1e-6, low=2.5e-8, high=5.6e-6))
+    assert replace(points[0], fer=1e-9, low=1e-10, high=1e-6).only_bound
+    assert not replace(points[0], fer=1e-6, low=2.5e-8, high=5.6e-6).only_bound
 
 
 def test_no_two_decoders_share_a_colour(points):

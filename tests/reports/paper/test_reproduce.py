@@ -8,7 +8,14 @@ from tbfsearch import Cascade, FerPoint, load_code, load_decoder
 from tbfsearch.executors._threads import Threads
 from tbfsearch.reports import _page, _reproduce
 from tbfsearch.reports._claim import FAILS, HOLDS, OPEN
-from tbfsearch.reports.paper._sampled_claims import beats, close_iterations, first_stage, mean_iterations, steeper
+from tbfsearch.reports.paper._sampled_claims import (
+    beats,
+    close_iterations,
+    first_stage,
+    mean_iterations,
+    steeper,
+    steeper_in_the_floor,
+)
 
 
 def curve(*intervals):
@@ -37,6 +44,17 @@ def test_slopes_come_from_the_ends_of_the_intervals():
     assert steeper(steep, flat).measured.endswith("7.0 to 9.0 against 3.0 to 5.0")
     assert (steeper(steep, flat).verdict, steeper(flat, steep).verdict) == (HOLDS, FAILS)
     assert steeper(steep, curve((0, 2e-6), (16e-6, 32e-6))).verdict == OPEN
+
+
+def test_slopes_in_the_floor_are_judged_from_settled_points_only():
+    def floor(*intervals, settled=True):
+        points = zip(curve(*intervals), (1e-4, 1e-3), strict=True)
+        return [replace(point, method="rare", alpha=alpha, settled=settled) for point, alpha in points]
+
+    steep, flat = [(1e-15, 2e-15), (1e-10, 2e-10)], [(1e-12, 2e-12), (1e-8, 2e-8)]
+    assert steeper_in_the_floor(floor(*steep), floor(*flat)).verdict == HOLDS
+    assert "3.7 to 4.3 against 4.7 to 5.3" in steeper_in_the_floor(floor(*flat), floor(*steep)).measured
+    assert steeper_in_the_floor(floor(*steep), floor(*flat, settled=False)).verdict == OPEN
 
 
 @pytest.mark.parametrize(("ends", "verdict"), [((5e-5, 9e-5), HOLDS), ((9e-5, 2e-4), OPEN), ((2e-4, 3e-4), FAILS)])
@@ -71,7 +89,7 @@ def test_a_quick_run_judges_the_claims_and_resumes(tmp_path, monkeypatch):
         HOLDS: "eight-cycle-flipping eight-cycle-two-bit weight-four proposition-girth-8 proposition-girth-10 "
         "proposition-girth-12 simple-rules-correct simple-rules-proposition",
         FAILS: "weight-four-iterations proposition-girth-6 bfd1-beats-gallager bfd1-beats-min-sum close-iterations",
-        OPEN: "bfd2-steeper-than-bp",
+        OPEN: "bfd2-steeper-than-bp bfd2-steeper-than-bp-in-the-floor",
     }
     for verdict, keys in expected.items():
         assert {claims[key]["verdict"] for key in keys.split()} == {verdict}

@@ -108,6 +108,16 @@ def test_stand_ins_for_hard_and_soft_reads_share_a_figure_with_the_capacities(st
     assert figure.axes[0].get_xlim()[1] > soft
 
 
+@pytest.mark.usefixtures("unrendered")
+def test_a_target_down_the_floor_is_judged_by_the_rare_method(stand_ins, tmp_path, monkeypatch):
+    monkeypatch.setitem(_catalogue.LISTINGS, "rash", Listing((0.02,), {1e-5: 1e-7}, floor=(1e-5,)))
+    monkeypatch.setattr("tbfsearch.reports.records._records.RARE_DEPTH", 0)
+    done = reproduce(out=tmp_path / "out", records="rash", depth=0.002, workers=1)
+    assert [(point.alpha, point.method) for point in done.points] == [(1e-5, "rare"), (0.02, "direct")] * 2
+    assert done.points[0].fer == pytest.approx(620e-10, rel=0.05)  # it fails on 620 pairs
+    assert (done.claims[0].key, done.claims[0].verdict) == ("rash-meets-target-at-1e-05", HOLDS)
+
+
 def test_stand_ins_over_eb_n0_have_their_own_figure_and_guarantees_are_certified(stand_ins, tmp_path, monkeypatch):
     monkeypatch.setattr(_page, "render", lambda draw, *kinds: draw(Figure()) or [b""] * len(kinds))
     done = reproduce(out=tmp_path / "out", records=["link", "sure", "rash", "slow"], depth=1e-6, workers=1)

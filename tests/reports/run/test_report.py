@@ -13,6 +13,7 @@ from tbfsearch import Cascade, fer, load_code, load_decoder, report, run_search
 from tbfsearch.evaluators._curve import measure_curve
 from tbfsearch.executors._folder import claim_folder, read_run
 from tbfsearch.executors._threads import Threads
+from tbfsearch.reports.run import _floor
 
 NAME = "=<b>$\\x{$&"
 
@@ -51,9 +52,9 @@ def test_a_stopped_run_has_every_figure_with_its_data(stopped, tmp_path):
     ran = tbf("report", stopped, "--out", out, "--depth", 0.02, "--workers", 1, "--json")
     assert ran.json == {"report": str(out / "report.html")}
     html = (out / "report.html").read_text(encoding="utf-8")
-    figures = ["fer", "iterations", "stages", "progress", "rules"]
+    figures = ["fer", "iterations", "failures", "stages", "progress", "rules"]
     assert re.findall(r'href="(.*?)"', html) == [f"{name}.{kind}" for name in figures for kind in ("pdf", "png", "csv")]
-    assert re.findall(r'src="(.{22})', html) == ["data:image/png;base64,"] * 5
+    assert re.findall(r'src="(.{22})', html) == ["data:image/png;base64,"] * 6
     assert all((out / f"{name}.pdf").read_bytes().startswith(b"%PDF") for name in figures)
     assert "was stopped" in html
     assert "run_search(" in html
@@ -68,6 +69,17 @@ def test_a_stopped_run_has_every_figure_with_its_data(stopped, tmp_path):
     assert (first, last) == (pytest.approx(10_525 / 3e6, rel=0.2), float(own["fer"]))
     assert [row["training_fer"] for row in rows(out / "progress.csv")] == ["0.004", ""]
     assert load_decoder(out / "rules.csv") == load_decoder(stopped)
+
+
+@pytest.mark.usefixtures("unrendered")
+def test_the_floor_has_the_lightest_failures_and_a_curve_beside_min_sum(stopped, monkeypatch):
+    monkeypatch.setattr(_floor, "RARE_DEPTH", 0)
+    monkeypatch.setattr(_floor, "_FACTORS", [0.3])
+    assert "no guarantee" in quick(stopped)
+    own, rival = rows(stopped / "report" / "floor.csv")
+    assert (own["alpha"], own["method"], rival["alpha"]) == ("0.006", "rare", "0.006")
+    assert "min-sum" in rival["decoder"]
+    assert 0 < sum(float(group["share"]) for group in rows(stopped / "report" / "failures.csv")) <= 1
 
 
 @pytest.mark.usefixtures("unrendered")
