@@ -118,5 +118,6 @@ def test_a_starting_rule_that_fails_every_frame_needs_only_one_small_harvest(tmp
         return snapshot
 
     monkeypatch.setattr(Supply, "with_pilot_samples", noted)
-    run_plan(load_job(JOB, "tanner155", {"objective.ebn0": -3, "budget.evaluations": 50}), tmp_path, closing=False)
+    flags = {"objective.ebn0": -3, "proposer.islands": 1, "budget.evaluations": 50}
+    run_plan(load_job(JOB, "tanner155", flags), tmp_path, workers=1, closing=False)
     assert sampled == [1024]
