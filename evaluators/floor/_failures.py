@@ -107,7 +107,7 @@ def failures(
         _likeliest(hunted.failing, members, noise)[:examples] for members in grouped(code, hunted.failing).values()
     ]
     errors = hunted.failing.take(np.concatenate([np.zeros(0, int), *chosen])).errors
-    return replace(found, decode_flags=write_frames(save, noise.alone(*errors), decoder, code.n))
+    return replace(found, decode_flags=write_frames(save, noise.alone(*errors), decoder, code))
 
 
 def described(

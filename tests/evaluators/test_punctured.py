@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from tbfsearch import Cascade, InputError, certify, decode, encode, export, fer, load_code
+from tbfsearch import Cascade, InputError, certify, decode, encode, export, failures, fer, load_code
+from tbfsearch.evaluators.noise._punctured import typical_codeword
 from tbfsearch.search.spaces._serial import serial_space
 
 CODE = load_code("wifi648", puncture="0:81,135:162", shorten="310:324")
@@ -9,8 +10,8 @@ WHOLE = load_code("wifi648", shorten="310:324")
 FRAMES = 1000
 
 
-def serial(bounds):
-    space = serial_space(CODE, bits=3, column_groups=1, bounds=bounds, lag=0)
+def serial(bounds, code=CODE):
+    space = serial_space(code, bits=3, column_groups=1, bounds=bounds, lag=0)
     return Cascade([space.stage(space.published()[0], 30)], bounds=bounds)
 
 
@@ -56,6 +57,19 @@ def test_the_rare_method_agrees_with_the_direct_one(noise):
     (rare,) = fer(code, decoder, **noise, frames=60_000, method="rare", workers=1)
     assert direct.failures > 50
     assert rare.fer == pytest.approx(direct.fer, rel=0.35)
+
+
+@pytest.mark.parametrize("bounds", [(), (0.6,)])
+def test_saved_failures_are_words_as_sent_and_fail_again(bounds, tmp_path):
+    code, path = load_code("tanner155", puncture="0:15"), tmp_path / "words.txt"
+    decoder = serial(bounds, code)
+    found = failures(code, decoder, beam=100, save=path, workers=1)
+    examples = [example for group in found.groups for example in group.examples]
+    words = np.loadtxt(path, ndmin=2) if bounds else path.read_text().split()
+    results = decode(code, decoder, words, soft=bool(bounds))
+    assert len(results) == len(examples) > 0
+    assert min(map(min, examples)) >= 15
+    assert "".join(map(str, typical_codeword(code))) not in {result.word for result in results}
 
 
 @pytest.mark.parametrize(
