@@ -26,7 +26,7 @@ _PLANTED_SHARE = 16  # a run plants failing patterns in one frame for so many of
 _DIRECT_SHARE = 4  # and draws one from the channel itself, for the mean iterations
 _FEWEST_ERRORS = 1.0  # in a mean frame of splitting
 _TAIL = 0.025
-_AGREEING_RUNS = 5
+_AGREEING_RUNS, _AGREEING_SHARE = 5, 0.75
 
 
 def run_once(code: Code, decoder: Decoder, channel: Channel, patterns: LightPatterns, size: int, key: int) -> Result:
@@ -97,9 +97,11 @@ def lower_bound(runs: Sequence[Result]) -> float:
 
 
 def agree(runs: Sequence[Result]) -> bool:
-    """Whether five runs' worth carry the estimate. An interval that rests on fewer cannot be trusted."""
+    """Whether five runs' worth carry the estimate, or of fewer runs three quarters. If not, the interval is a guess."""
     rates = _rates(runs)
-    return bool(rates.any() and np.square(rates / rates.sum()).sum() <= 1 / _AGREEING_RUNS)
+    return bool(
+        rates.any() and np.square(rates / rates.sum()).sum() <= 1 / min(_AGREEING_RUNS, _AGREEING_SHARE * len(runs))
+    )
 
 
 def _rates(runs: Sequence[Result]) -> Array:
