@@ -34,7 +34,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("--save", metavar="FILE", help="write the examples as words for `tbf decode`")
     parser.add_argument("--draw", metavar="FILE", help="draw examples in a .pdf, .png or .svg file")
     parser.add_argument(
-        "--frames", type=count, metavar="N", help="for the FER and its shares, at a point (default: 2e6)"
+        "--frames", type=count, metavar="N", help="for the FER and its shares, at a point (default: 3e6)"
     )
     add_channel_options(parser, bounds_help="min-sum and BP read the levels between these sizes of y, not exact LLRs")
     add_iterations_option(parser)

@@ -28,7 +28,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("decoders", metavar="DECODER", nargs="+", help=DECODER_HELP)
     add_channel_options(parser, bounds_help="min-sum and BP read the levels between these sizes of y, not exact LLRs")
     parser.add_argument(
-        "--frames", type=count, metavar="N", help="stop after N frames (default: 1e8, or 2e6 for rare, or 100 errors)"
+        "--frames", type=count, metavar="N", help="stop after N frames (default: 1e8, or 3e6 for rare, or 100 errors)"
     )
     parser.add_argument("--errors", type=count, metavar="N", help="stop after N failures, or at their precision")
     parser.add_argument(

@@ -22,7 +22,7 @@ from .floor._rare import Limit, rare_fer
 
 METHODS = ("direct", "stratified", "rare")
 DEFAULT_ERRORS, DEFAULT_FRAMES = 100, 10**8
-DEFAULT_RARE_FRAMES = 2 * 10**6
+DEFAULT_RARE_FRAMES = 3 * 10**6
 FRAMES_FOR_ERRORS = 10**11  # where only a number of errors is given
 
 
@@ -55,7 +55,7 @@ def fer(
 
     A point ends after `frames` frames or `errors` failures, whichever comes first; with neither, after 10⁸ or 100. For
     the methods "stratified" and "rare", `errors` asks for the precision that so many failures would give the direct
-    one. The rare method's default is 2·10⁶ frames. With a folder `out`, the same call resumes where it was stopped.
+    one. The rare method's default is 3·10⁶ frames. With a folder `out`, the same call resumes where it was stopped.
 
     >>> fer("tanner155", "tbfa1", 0.02, frames=5000)[0].frames
     5000

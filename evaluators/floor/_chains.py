@@ -8,6 +8,8 @@ from ._sample import Sample
 from ._scores import Scorer
 
 HELD_BATCHES = 4  # the chains end early when they hold so many frames
+_PASSING = 0.1  # new states above the level, for each state that was planned
+_LONGEST = 8  # times the planned steps
 _ACCEPTED = 0.3  # of the steps; the share of bits that a step redraws is tuned for this
 
 
@@ -21,12 +23,18 @@ class Chains:
         self._scorer, self._noise = scorer, noise
         self._share = 0.5
 
-    def run(self, seeds: Sample, level: int, steps: int, key: int) -> list[Sample]:
-        """The states above the level, weighted by how long they lasted. The seeds have equal weights."""
+    def run(self, seeds: Sample, level: int, steps: int, key: int) -> tuple[list[Sample], int]:
+        """The states above the level, weighted by how long they lasted, and the steps taken. Seeds weigh alike.
+
+        Where few states pass the level, those few would sire all the later ones. So the chains then go on for longer.
+        """
         states = seeds.times(0.0)  # a weight counts the steps that ended in that state
         above: list[Sample] = []
-        taken = 0
-        while taken < steps and sum(map(len, above)) < HELD_BATCHES * self._noise.batch_size:
+        taken = passed = 0
+        wanted = _PASSING * steps * len(seeds)
+        while (
+            taken < (_LONGEST * steps if passed < wanted else steps) and passed < HELD_BATCHES * self._noise.batch_size
+        ):
             frames = self._noise.redraw(states.frames, self._share, stream(key, taken))
             scores = self._scorer(frames, stream(key, taken, "decoder"))
             accepted = scores >= level
@@ -36,9 +44,9 @@ class Chains:
             )
             states = Sample(states.frames, states.scores, states.weights + 1)
             self._tune(float(accepted.mean()))
-            taken += 1
+            taken, passed = taken + 1, passed + len(above[-1])
         above.append(states.where(states.scores > level))
-        return [part.times(seeds.weights[0] / taken) for part in above if len(part)]
+        return [part.times(seeds.weights[0] / taken) for part in above if len(part)], taken
 
     def _tune(self, accepted: float) -> None:
         self._share = min(max(self._share * (1 + accepted / _ACCEPTED) / 2, 1 / self._noise.n), 1.0)

@@ -25,8 +25,8 @@ from ._scores import modelled_seconds
 
 _RUNS = 8  # that a point is planned for, and needs before it ends for its precision
 _FEWEST_RUNS = 4  # whatever the limit
-_FRAMES_A_SIZE = 16  # that a run decodes, for each unit of its size
-_MEAN_ITERATIONS = 10  # of those frames
+_FRAMES_A_SIZE = 24  # that a run decodes, for each unit of its size
+_MEAN_ITERATIONS = 8  # of those frames
 _RUN_SECONDS = 4
 _SIZES = 256, 2048, 1 << 16  # the least; the least where the limit allows it; and the greatest
 _HUNT_SHARE = 0.5  # of the frames, if the hunt goes to its whole depth

@@ -22,6 +22,7 @@ from ._sources import Source, noisier_frames, slow_patterns
 
 _KEPT = 0.2
 _STEPS = 32
+_FEWEST_CHAINS = 32  # a step of fewer would spend most of its time outside the kernel
 _QUICK = 4  # iterations; above this level the states grow fewer, since they take longer to decode
 _INDEPENDENT = 0.1  # the worth of a chain's state, in independent frames
 
@@ -44,12 +45,12 @@ def split(
         parts = _with_sources(parts, density, sources, level, scorer, noise, stream(key, level, "sources"))
         if (level := _next_level(parts, probability)) == FAILED:
             return [part.where(part.scores == FAILED) for part in parts]
-        count = min(math.ceil(states / _STEPS), noise.batch_size // 2)
+        count = min(max(states // _STEPS, _FEWEST_CHAINS), noise.batch_size // 2)
         seeds = resampled(parts, level, count, stream(key, level, "seeds"))
         del parts
         probability = _total([seeds])
-        parts = chains.run(seeds, level, round(states / count), stream(key, level, "chains"))
-        density = _INDEPENDENT * states / probability
+        parts, steps = chains.run(seeds, level, math.ceil(states / count), stream(key, level, "chains"))
+        density = _INDEPENDENT * count * steps / probability
 
 
 def _with_sources(
