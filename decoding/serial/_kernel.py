@@ -95,7 +95,7 @@ def run_grid(
 
     `classes` is each variable node's index into the rules' classes; a quasi-cyclic code is fastest if each block of
     columns has one class. Every rule must be one that `SerialRule` and `excess_range` accept. Rules with one level
-    ignore the levels of a read. With one rule, `words` may be a zeroed (frames, n) array to receive the decoded words.
+    ignore the levels of a read. `words` may be a zeroed (rules · frames, n) array to receive the decoded words.
     """
     return _decoder(code, classes, rules, block, lag).run(frames, words)[:2]
 
@@ -153,11 +153,12 @@ class _Decoder:
         rows = np.flatnonzero(results.status[rule] == GIVEN_UP)
         alone = Rules(*(array[rule : rule + 1] for array in self.rules))
         roomy = _Decoder(self.code, self.classes, alone, self.order, roomy=True)
-        words = results.words[rows] if results.words.size else None
+        word_rows = rule * len(frames) + rows
+        words = results.words[word_rows] if results.words.size else None
         ends = roomy.run(frames.take(rows), words, observables=results.observables.size > 0)
         [results.status[rule, rows]], [results.iterations[rule, rows]], [results.observables[rule, rows]] = ends
         if words is not None:
-            results.words[rows] = words
+            results.words[word_rows] = words
 
     def _plan(self, width: ByteWidth, packing: Packing, soft: bool) -> _Plan:
         """Only the tables depend on the rules' numbers. The layout and the machine code serve all rules of one size."""

@@ -15,7 +15,7 @@ from ...core._arrays import Array
 from ..proposers._proposer import MINI_BATCH, Proposer
 from ..selection._loss import AN_ITERATION, IF_STUCK, IF_WRONG
 from ..selection._pool import Pool
-from ..spaces._space import RuleSpace
+from ..spaces._space import RuleSpace, ends_and_risks
 
 _POOL_FRAMES = 8192  # a large pool costs no time
 _POOL_BITS = 1 << 27  # but memory: a soft frame takes a byte a bit
@@ -48,11 +48,9 @@ class MiniBatches:
         """Proportional to the genomes' losses on the pool, on average."""
         rows, copies = np.unique(self.rng.choice(len(self.pool), MINI_BATCH, p=self._chances), return_counts=True)
         prices = self.pool.costs[rows] * (copies / self.pool.priority[rows])[:, None]
-        ends = self.space.ends(self.code, genomes, self.limit, self.pool.frames.take(rows))
+        ends, risks = ends_and_risks(self.space, self.code, genomes, self.limit, self.pool.frames.take(rows))
         iterations = np.where(ends, np.abs(ends), self.limit)
-        costs = (
-            (ends == 0) * prices[:, IF_STUCK] + (ends < 0) * prices[:, IF_WRONG] + iterations * prices[:, AN_ITERATION]
-        )
+        costs = (ends == 0) * prices[:, IF_STUCK] + risks * prices[:, IF_WRONG] + iterations * prices[:, AN_ITERATION]
         return np.asarray(costs.sum(1))
 
     def serve(self, proposer: Proposer, evaluations: int, is_over: Callable[[], bool]) -> int:

@@ -10,6 +10,7 @@ from ...codes._code import Code
 from ...codes.circuits._model import ErrorModel
 from ...core._arrays import Array
 from ...core._errors import InputError
+from ...core._jit import jit
 from ...decoding._patterns import Patterns
 from ...decoding._prior_levels import arrangement, relative_llrs
 from ...decoding._reads import Frames
@@ -28,6 +29,7 @@ _CUTS = np.array([-18, -11, -7, 0, 7, 11, 18])
 _TOP_CHANNEL = 16  # of the least likely faults
 _SEED_SCATTER = 0.2  # of the logarithm of each table's scale
 _LEAST_LLR = 0.1
+_EXCESS_OF_AN_ERROR = 300  # the weight that is charged as much as one logical error; found by trial
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +59,22 @@ class CircuitSpace(SerialSpace):
         return self._scaled_seeds(rng.lognormal(0, _SEED_SCATTER, (4, count)))
 
     def ends(self, code: Code, genomes: Array, limit: int, frames: Frames) -> Array:
+        return self._ends(code, genomes, limit, frames, None)
+
+    def ends_and_risks(self, code: Code, genomes: Array, limit: int, frames: Frames) -> tuple[Array, Array]:
+        """Logical errors are too rare to breed on. But a rule that makes few also finds light corrections elsewhere.
+
+        So a right correction is charged for the weight, in prior LLRs, that it has above the true faults.
+        """
+        assert isinstance(frames, Patterns)
+        arranged = arrangement(code, self.prior_bounds)
+        residuals = np.zeros((len(genomes), len(frames), code.n), np.uint8)
+        ends = self._ends(code, genomes, limit, frames, residuals.reshape(-1, code.n))
+        llrs = np.array(self.level_llrs)[arranged.levels]
+        excess = _excess_weights(residuals, arranged.moved(frames).words(code.n), llrs)
+        return ends, np.where(ends > 0, np.maximum(excess, 0) / _EXCESS_OF_AN_ERROR, ends < 0)
+
+    def _ends(self, code: Code, genomes: Array, limit: int, frames: Frames, words: Array | None) -> Array:
         """To the kernel, each level is a class."""
         assert isinstance(frames, Patterns)
         arranged, numbers = arrangement(code, self.prior_bounds), self._numbers(genomes)
@@ -64,7 +82,7 @@ class CircuitSpace(SerialSpace):
         thresholds = numbers.pop("thresholds")
         shared = {key: table.repeat(self._levels, axis=1) for key, table in numbers.items()}
         rules = Rules(limits=np.full(len(genomes), limit), thresholds=thresholds, **by_level, **shared)
-        return signed_ends(*run_grid(arranged.code, arranged.levels, rules, arranged.moved(frames)))
+        return signed_ends(*run_grid(arranged.code, arranged.levels, rules, arranged.moved(frames), words))
 
     def _scaled_seeds(self, factors: Array) -> Array:
         """`factors` has a column for each seed: of its satisfied checks, its channel, its cuts and its first memory."""
@@ -84,6 +102,17 @@ class CircuitSpace(SerialSpace):
             "thresholds": np.zeros((count, MAX_THRESHOLDS)),
         }
         return self._genes.nearest(numbers)
+
+
+@jit
+def _excess_weights(residuals: Array, faults: Array, llrs: Array) -> Array:
+    """A correction is the faults plus a residual, (rules, frames, n)."""
+    excess = np.zeros(residuals.shape[:2])
+    for rule, frame in np.ndindex(excess.shape):
+        for v, differs in enumerate(residuals[rule, frame]):
+            if differs:
+                excess[rule, frame] += -llrs[v] if faults[frame, v] else llrs[v]
+    return excess
 
 
 def circuit_space(model: ErrorModel, *, bits: int, prior_bounds: tuple[float, ...]) -> CircuitSpace:

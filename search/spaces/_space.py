@@ -75,6 +75,14 @@ class RuleSpace(Protocol):
         """How each rule ends on each frame, as `signed_ends` has it. The GIL is released meanwhile."""
 
 
+def ends_and_risks(space: RuleSpace, code: Code, genomes: Array, limit: int, frames: Frames) -> tuple[Array, Array]:
+    """`space.ends`, and the part of a miscorrection to charge for each. A space may charge for near misses too."""
+    if own := getattr(space, "ends_and_risks", None):
+        return own(code, genomes, limit, frames)  # type: ignore[no-any-return]
+    ends = space.ends(code, genomes, limit, frames)
+    return ends, ends < 0
+
+
 def signed_ends(status: Array, iterations: Array) -> Array:
     """As int16: t for a pattern corrected in t iterations, −t for one miscorrected, and 0 for one left stuck."""
     ends = np.maximum(iterations, 1).astype(np.int16)

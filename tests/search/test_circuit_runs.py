@@ -5,6 +5,7 @@ from circuit_helpers import generated, unusual_model
 from helpers import tbf
 from tbfsearch import InputError, load_code, report, run_search
 from tbfsearch.decoding._decoder import run_decoder
+from tbfsearch.decoding._prior_levels import relative_llrs
 from tbfsearch.evaluators._channels import CircuitNoise
 from tbfsearch.search.jobs._job import load_job
 from tbfsearch.search.spaces._prior_bounds import choose_prior_bounds
@@ -42,6 +43,21 @@ def test_a_genome_is_scored_as_its_decoder_decodes(source, rule):
         outcome = run_decoder(decoder, job.code, frames)
         assert np.array_equal(ends, signed_ends(outcome.status, outcome.iterations))
         assert space.stage(space.genome(decoder.stages[0]), 7) == decoder.stages[0]
+
+
+def test_a_right_correction_is_charged_for_its_weight_above_the_faults():
+    job = load_job({}, load_code(generated(distance=5)), {})
+    model, space = job.code, job.space
+    genomes, frames = space.seeds(np.random.default_rng(0), 3), CircuitNoise.of(model).on(model).draw(60, 1)
+    ends, risks = space.ends_and_risks(model, genomes, 9, frames)
+    assert np.array_equal(ends, space.ends(model, genomes, 9, frames))
+    llrs = np.array(space.level_llrs)[np.searchsorted(space.prior_bounds, relative_llrs(model.priors), side="right")]
+    faults = frames.words(model.n)
+    for genome, own_ends, own_risks in zip(genomes, ends, risks, strict=True):
+        residuals = run_decoder(cascade_of(space, genome[None], np.array([9])), model, frames, words=True).words
+        excess = np.maximum((residuals ^ faults) @ llrs - faults @ llrs, 0) * (own_ends > 0)
+        assert excess.any()
+        assert own_risks == pytest.approx(excess / 300 + (own_ends < 0))
 
 
 @pytest.mark.usefixtures("unrendered")

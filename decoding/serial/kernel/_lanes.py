@@ -73,7 +73,7 @@ class Results(NamedTuple):
     status: Array  # (rules, frames), which comes filled with ZERO
     iterations: Array  # (rules, frames), which comes zeroed
     observables: Array  # (rules, frames, their bytes or none), which comes zeroed
-    words: Array  # (frames, n), which comes zeroed; or empty
+    words: Array  # (rules · frames, n), which comes zeroed; or empty
 
 
 class _Schedule(NamedTuple):
@@ -366,4 +366,6 @@ def _judge(
     for byte in range(results.observables.shape[2]):
         results.observables[rule, frame, byte] = memory.observables[byte, lane]
     for node in range(U(results.words.shape[1])):
-        results.words[frame, node] = memory.nodes[places.nodes[node] + lane] & VALUE != 0
+        results.words[U(rule * results.status.shape[1] + frame), node] = (
+            memory.nodes[places.nodes[node] + lane] & VALUE != 0
+        )
