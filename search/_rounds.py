@@ -210,7 +210,7 @@ class Search:
 
     def _aim(self, state: State, snapshot: Snapshot) -> Aim:
         """Add a stage while one fits and has frames to correct. After a round that found none, rebreed once."""
-        if not len(snapshot.bank.sample):
+        if not snapshot.importance().any():  # the frames of a point that training has left count for nothing
             return Aim.HARVEST
         if not state.frozen:
             return Aim.FIRST_STAGE

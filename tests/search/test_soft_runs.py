@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from helpers import tbf
-from tbfsearch import InputError, SerialRule, fer, load_decoder, run_search
+from tbfsearch import InputError, SerialRule, fer, load_decoder, run_search, run_status
+from tbfsearch.search._run import run_plan
 from tbfsearch.search.jobs import _log
 from tbfsearch.search.jobs._job import load_job
 
@@ -104,3 +105,10 @@ def test_a_job_that_cannot_be_is_named_before_any_work(flags, message, tmp_path,
     assert ran.status == 2
     assert message in ran.err
     assert not (tmp_path / "run").exists()
+
+
+def test_frames_of_a_point_that_training_has_left_are_not_bred_on(tmp_path):
+    """They are all that the bank holds after a step, if the job's own point is too quiet for a failure."""
+    job = SMALL | {"objective": {"ebn0": 10, "floor": False}}
+    run_plan(load_job(job, None, {"budget.evaluations": 2400}), tmp_path, workers=1, closing=False)
+    assert run_status(tmp_path)["evaluations"] == 2400
