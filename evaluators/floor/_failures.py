@@ -96,9 +96,9 @@ def failures(
     identity = {"code": digest(code), "decoder": digest(decoder), "point": digest(point), "seed": seed}
     with open_run(workers, ray, out, "failures", identity, progress=progress) as executor:
         told, measured = told_of(hunted_on, decoder), None
-        hunted, work = hunt_thoroughly(executor, code, told, hunted_on, seed, say, beam=beam, depth=weight)
+        hunted, _ = hunt_thoroughly(executor, code, told, hunted_on, seed, say, beam=beam, depth=weight)
         if point is not None:
-            measured = rare_point(executor, code, decoder, point, hunted, work, limit, DEFAULT_ERRORS, seed, say)
+            measured = rare_point(executor, code, decoder, point, hunted, limit, DEFAULT_ERRORS, seed, say)
         found = described(executor, code, decoder, hunted_on, hunted.failing, measured, weight, examples, seed)
     if save is None:
         return found

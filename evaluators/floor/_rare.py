@@ -60,17 +60,21 @@ def rare_fer(
 ) -> list[FerPoint]:
     """Points as precise as `errors` failures make them, or as `limit` allows.
 
-    The hunt at the quietest point serves every point with the same decoder and as many levels. Its work counts
-    against the limit of each.
+    Points with the same decoder and as many levels share a hunt, at the quietest of them, and its work.
     """
-    hunts: dict[tuple[Decoder, int], tuple[LightPatterns, Array]] = {}
-    points: dict[Channel, FerPoint] = {}
+    groups: dict[tuple[Decoder, int], list[Channel]] = {}
     for channel in sorted(channels, key=lambda channel: channel.alpha):
-        told, noise = told_of(channel, decoder), channel.on(code, input_bounds(decoder))
-        if (served := (told, noise.level_rates.shape[1])) not in hunts:
-            beam = _beam(noise, limit.planned_frames(code, told, noise))
-            hunts[served] = hunt_thoroughly(executor, code, told, channel, seed, progress, beam=beam)
-        points[channel] = rare_point(executor, code, decoder, channel, *hunts[served], limit, errors, seed, progress)
+        levels = channel.on(code, input_bounds(decoder)).level_rates.shape[1]
+        groups.setdefault((told_of(channel, decoder), levels), []).append(channel)
+    points: dict[Channel, FerPoint] = {}
+    for (told, _), group in groups.items():
+        noise = group[0].on(code, input_bounds(decoder))
+        beam = _beam(noise, len(group) * limit.planned_frames(code, told, noise))
+        patterns, work = hunt_thoroughly(executor, code, told, group[0], seed, progress, beam=beam)
+        for channel in group:
+            points[channel] = rare_point(
+                executor, code, decoder, channel, patterns, limit, errors, seed, progress, work // len(group)
+            )
     return [points[channel] for channel in channels]
 
 
@@ -80,18 +84,18 @@ def rare_point(
     decoder: Decoder,
     channel: Channel,
     patterns: LightPatterns,
-    work: Array,
     limit: Limit,
     errors: int | None,
     seed: int,
     progress: Callable[[str], None],
+    spent: Array | int = 0,
 ) -> FerPoint:
-    """With the `patterns` of a hunt that took `work`."""
+    """With the `patterns` of a hunt. `spent` is the `Scorer.work` that already counts against the limit."""
     told, noise = told_of(channel, decoder), channel.on(code, input_bounds(decoder))
     shared = code, told, channel, patterns, _size(code, told, noise, limit)
     keys = (stream("rare", seed, channel.kind, channel.alpha, number) for number in itertools.count())
     runs: list[Result] = []
-    stopped_by = "frames"
+    work, stopped_by = np.zeros(4, np.int64) + spent, "frames"
     progress(f"{decoder.name} at {channel.label}: splitting")
     with closing(executor.map(run_once, shared, keys, window=2 * executor.workers - 1)) as results:
         for run in results:

@@ -56,9 +56,9 @@ def measure_floor(
     hunted, _ = hunt_thoroughly(executor, code, found, channels[0], seed, progress, beam=beam)
     points: list[FerPoint] = []
     if depth >= RARE_DEPTH:
-        limit, no_work = Limit(seconds=_SECONDS * depth), np.zeros(4, np.int64)
+        limit = Limit(seconds=_SECONDS * depth)
         for channel in channels:
-            points.append(rare_point(executor, code, found, channel, hunted, no_work, limit, _ERRORS, seed, progress))
+            points.append(rare_point(executor, code, found, channel, hunted, limit, _ERRORS, seed, progress))
         if rival := _best_min_sum(curves, aim):
             seconds = limit.seconds * len(channels)
             points += measure_rare(executor, code, load_decoder(rival), channels, seconds, _ERRORS, seed, progress)

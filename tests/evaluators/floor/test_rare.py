@@ -34,8 +34,8 @@ def test_an_exact_floor_is_met_and_bounded_from_below():
     [
         ("tanner155", "tbfa1", {"alpha": 0.015}),
         ("tanner155", "pgdbf", {"alpha": 0.025}),
-        ("tanner155", "min-sum", {"rber": 0.06}),
-        ("tanner155", "min-sum", {"rber": 0.05, "bounds": [0.4]}),
+        ("tanner155", "min-sum", {"rber": 0.07}),
+        ("tanner155", "min-sum", {"rber": 0.06, "bounds": [0.4]}),
         ("bb72", "min-sum", {"alpha": 0.008}),
     ],
     ids=["hard", "random", "samples", "levels", "quantum"],
