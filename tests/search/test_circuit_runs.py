@@ -46,7 +46,7 @@ def test_a_genome_is_scored_as_its_decoder_decodes(source, rule):
 
 
 def test_a_right_correction_is_charged_for_its_weight_above_the_faults():
-    job = load_job({}, load_code(generated(distance=5)), {})
+    job = load_job({}, "bb72-circuit", {})
     model, space = job.code, job.space
     genomes, frames = space.seeds(np.random.default_rng(0), 3), CircuitNoise.of(model).on(model).draw(60, 1)
     ends, risks = space.ends_and_risks(model, genomes, 9, frames)
