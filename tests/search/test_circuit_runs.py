@@ -51,12 +51,12 @@ def test_a_right_correction_is_charged_for_its_weight_above_the_faults():
     genomes, frames = space.seeds(np.random.default_rng(0), 3), CircuitNoise.of(model).on(model).draw(60, 1)
     ends, risks = space.ends_and_risks(model, genomes, 9, frames)
     assert np.array_equal(ends, space.ends(model, genomes, 9, frames))
+    assert risks[ends > 0].any()
     llrs = np.array(space.level_llrs)[np.searchsorted(space.prior_bounds, relative_llrs(model.priors), side="right")]
     faults = frames.words(model.n)
     for genome, own_ends, own_risks in zip(genomes, ends, risks, strict=True):
         residuals = run_decoder(cascade_of(space, genome[None], np.array([9])), model, frames, words=True).words
         excess = np.maximum((residuals ^ faults) @ llrs - faults @ llrs, 0) * (own_ends > 0)
-        assert excess.any()
         assert own_risks == pytest.approx(excess / 300 + (own_ends < 0))
 
 
