@@ -140,7 +140,8 @@ def fer_panel(
         entries.append(bound_entry())
     shown = [Rate(p.high, p.high, p.high) if as_bound(p) else frame_rate(p) for p in points]
     if unsettled := [(axis.value(p), p.fer) for p in points if p.settled is False and not as_bound(p)]:
-        rings = axes.scatter(*zip(*unsettled, strict=True), s=110, facecolors="none", edgecolors="0.4", linewidths=0.7)
+        x, y = np.array(unsettled).T
+        rings = axes.scatter(x, y, s=110, facecolors="none", edgecolors="0.4", linewidths=0.7)
         entries.append((rings, "unsettled: its runs disagree"))
     if target is not None:
         entries.append((axes.axhline(target, color="0.3", linewidth=0.8, linestyle="-."), f"target: {target:g}"))

@@ -80,7 +80,7 @@ def estimate(runs: Sequence[Result]) -> Rate:
     """
     rates = _rates(runs)
     if not (mean := float(rates.mean())):
-        direct = sum(run["direct"] for run in runs)
+        direct = np.sum([run["direct"] for run in runs], axis=0)
         return Rate(0.0, 0.0, float(clopper_pearson(direct[FAILURES], direct[FRAMES])[1]))
     relative_error = float((rates / mean).std(ddof=1)) / math.sqrt(len(runs))
     factor = math.exp(float(stdtrit(len(runs) - 1, 1 - _TAIL)) * relative_error)
