@@ -35,7 +35,7 @@ from ..executors._executor import Result
 from ._deadline import OutOfTime
 from ._epochs import Goal, Population
 from ._migrants import after_migration, known_genomes
-from ._schedule import Plan, first_stage_rounds, island_count, plan_round, round_size
+from ._schedule import Plan, first_stage_rounds, first_stage_share, island_count, plan_round, round_size
 from ._workers import Workers
 from .jobs._job import Job
 from .jobs._state import Action, State
@@ -320,7 +320,7 @@ class Search:
             return False
         # A resumed search first redoes the rounds since its checkpoint. Meanwhile its clock is ahead of them.
         spent = self._log.spent(state.evaluations) if self._log.caught_up else state.evaluations / self._job.evaluations
-        had_its_part = state.evaluations > 0 and spent >= self._job.proposer.first_stage_share - _ROUNDING
+        had_its_part = state.evaluations > 0 and spent >= first_stage_share(self._job) - _ROUNDING
         return had_its_part or state.round >= first_stage_rounds(self._job, islands)
 
     def _empty_bank(self, state: State) -> Bank:

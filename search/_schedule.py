@@ -17,6 +17,7 @@ from .selection._thinning import Capacity
 
 DEFAULT_ISLANDS = 4  # under a budget in evaluations, where the number must not depend on the cores
 _FEWEST_FIRST_ROUNDS = 2  # the first one's bank knows only the failures of the starting rule
+_FIRST_STAGE_BEFORE_FLOOR = 1 / 2  # of the budget; the floor falls with each hunt, and only later stages meet those
 _SMALLEST_ISLAND = 1000  # evaluations; a job's own small round is not shared out more thinly by default
 
 # The basic round. A frame's cost is that of one on which a rule gets stuck.
@@ -110,6 +111,11 @@ def island_count(job: Job, workers: int) -> int:
     return max(1, min(wanted, job.round_evaluations // _SMALLEST_ISLAND)) if job.round_evaluations else wanted
 
 
+def first_stage_share(job: Job) -> float:
+    """The most of the budget that goes to it, if other stages follow."""
+    return min(job.proposer.first_stage_share, _FIRST_STAGE_BEFORE_FLOOR if job.floor else 1)
+
+
 def first_stage_rounds(job: Job, islands: int) -> float:
     """Rounds grow, so twice the islands do the same work in two rounds fewer. A job's own round is shared out."""
     saved = 0 if job.round_evaluations else 2 * math.log2(islands)
@@ -172,7 +178,7 @@ def _mini_batch_round(frame_nanoseconds: float, fewest_evaluations: int) -> _Bas
 
 
 def _evaluations_left(job: Job, state: State) -> float:
-    share = 1 if state.frozen or job.stages == 1 else job.proposer.first_stage_share
+    share = 1 if state.frozen or job.stages == 1 else first_stage_share(job)
     return job.evaluations * share - state.evaluations
 
 
