@@ -26,6 +26,7 @@ _PLANTED_SHARE = 16  # a run plants failing patterns in one frame for so many of
 _DIRECT_SHARE = 4  # and draws one from the channel itself, for the mean iterations
 _FEWEST_ERRORS = 1.0  # in a mean frame of splitting
 _TAIL = 0.025
+_LUCKY_RUN = 5  # times the mean
 _AGREEING_RUNS, _AGREEING_SHARE = 5, 0.75
 
 
@@ -76,7 +77,8 @@ def _planted_weights(planting: Planting, scorer: Scorer, noise: Noise, count: in
 def estimate(runs: Sequence[Result]) -> Rate:
     """The mean of two or more runs, with Student's interval for its logarithm, since runs scatter by ratios.
 
-    Without a failure, only the frames that were drawn directly say anything.
+    A few runs of splitting are far above the rest, so the upper end allows for one that has not been seen. Without a
+    failure, only the frames that were drawn directly say anything.
     """
     rates = _rates(runs)
     if not (mean := float(rates.mean())):
@@ -84,7 +86,9 @@ def estimate(runs: Sequence[Result]) -> Rate:
         return Rate(0.0, 0.0, float(clopper_pearson(direct[FAILURES], direct[FRAMES])[1]))
     relative_error = float((rates / mean).std(ddof=1)) / math.sqrt(len(runs))
     factor = math.exp(float(stdtrit(len(runs) - 1, 1 - _TAIL)) * relative_error)
-    return Rate(min(mean, 1.0), min(max(mean / factor, lower_bound(runs)), 1.0), min(mean * factor, 1.0))
+    by_splitting = math.fsum(run["split"][0] for run in runs) / len(runs)
+    high = mean * factor + (_LUCKY_RUN - 1) * by_splitting / (len(runs) + 1)
+    return Rate(min(mean, 1.0), min(max(mean / factor, lower_bound(runs)), 1.0), min(high, 1.0))
 
 
 def lower_bound(runs: Sequence[Result]) -> float:
