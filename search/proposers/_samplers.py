@@ -1,6 +1,7 @@
 """The Optuna sampler for one round: a built-in one by its name, or the user's own."""
 
 import copy
+import threading
 
 import optuna
 from optuna.samplers import BaseSampler, CmaEsSampler, NSGAIISampler, TPESampler
@@ -23,9 +24,15 @@ def make_sampler(given: object, round: Round, population: int, seed: int) -> Bas
         return NSGAIISampler(seed=seed, population_size=population)
     if given == "cmaes":
         return _cmaes(round, seed)
-    sampler = given() if callable(given) else copy.deepcopy(given)
+    sampler = given() if callable(given) else _copied(given)
     assert isinstance(sampler, BaseSampler)
     return sampler
+
+
+def _copied(sampler: object) -> object:
+    """Optuna's genetic samplers hold a lock, which cannot be copied. The copy gets a new one."""
+    locks = [value for value in vars(sampler).values() if isinstance(value, type(threading.Lock()))]
+    return copy.deepcopy(sampler, {id(lock): threading.Lock() for lock in locks})
 
 
 def _cmaes(round: Round, seed: int) -> CmaEsSampler:

@@ -99,6 +99,7 @@ def trials_of(folder):
     [
         ("table", RandomSampler(1)),
         ("table", CmaEsSampler(seed=1)),
+        ("table", NSGAIISampler(population_size=4, seed=1)),  # it holds a lock
         ("energy", lambda: TPESampler(seed=1)),
         ("energy", RandomSampler),
         ("serial", partial(NSGAIISampler, population_size=2, mutation_prob=0.001)),  # it often repeats a rule
