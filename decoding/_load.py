@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..codes._code import Code
+from ..codes._load import CodeLike, load_code
 from ..core._errors import InputError, check_integer, suggest
 from ..core._files import StrPath, read_text
 from ._base_rule import BaseRule
@@ -24,14 +25,14 @@ PUBLISHED = ("tbfa1", "tbfa2", "parallel-bf")
 _RUN_FILE, _UNNAMED = "decoder.json", "found"  # in a run folder, and its name if the job gave none
 
 
-def load_decoder(source: DecoderLike, code: Code | None = None, *, iterations: int | None = None) -> Decoder:
+def load_decoder(source: DecoderLike, code: CodeLike | None = None, *, iterations: int | None = None) -> Decoder:
     """The decoder of a built-in name, a file, a rule of any kind or a `Stage`.
 
     `code` gives "parallel-bf" its column weight (3 without one), or makes it an energy rule if no table fits.
     `iterations` replaces the limit of every stage. A comparison decoder takes parameters in its name, as in
     "offset-min-sum:offset=0.25,iterations=50". A run's decoder takes the folder's name, if its job gave it none.
     """
-    decoder = _load(source, code, iterations)
+    decoder = _load(source, None if code is None else load_code(code), iterations)
     if isinstance(decoder, Cascade) and decoder.name == _UNNAMED and isinstance(source, str | os.PathLike):
         return replace(decoder, name=_name_of_path(source))
     return decoder

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from helpers import random_code, random_codewords, random_energy_rule, tbf
-from tbfsearch import Cascade, EnergyRule, InputError, Stage, certify, decode, fer, load_code, load_decoder, traps
+from tbfsearch import Cascade, EnergyRule, InputError, Stage, certify, decode, fer, load_decoder, traps
 from tbfsearch.executors._digest import digest
 
 SAVIN = EnergyRule(
@@ -105,7 +105,7 @@ def test_parallel_bit_flipping_takes_any_column_weights(weights):
     h = random_code(rng, 40, 24, weights).matrix().astype(int)
     words = rng.random((50, 40)) < 0.1
     expected = words ^ (2 * (words @ h.T % 2) @ h > h.sum(0))
-    results = decode(h, load_decoder("parallel-bf", load_code(h), iterations=1), words)
+    results = decode(h, load_decoder("parallel-bf", h, iterations=1), words)
     assert [[int(bit) for bit in result.word] for result in results] == expected.tolist()
 
 
