@@ -1,11 +1,13 @@
 """Rules as LaTeX that needs no package."""
 
+import re
 import unicodedata
 
 from ..decoding._cascade import Cascade
 from ._families import export_of, exports_in, settings
 
 _ROWS = 35  # as many as fit a page
+_AS_A_TABLE = r"\expandafter\def\csname @captype\endcsname{table}"  # lets \caption stand outside a float
 _ESCAPES = {
     **{character: "\\" + character for character in "#$%&_{}"},
     **{character: f"\\texttt{{\\char{ord(character)}}}" for character in '\\^~<>|"`'},
@@ -22,12 +24,16 @@ def to_latex(cascade: Cascade) -> str:
     bounds = [f"bounds of the {levels}: ${', '.join(map(str, cascade.prior_bounds or cascade.bounds))}$"]
     for index, stage in enumerate(cascade.stages):
         notes = [settings(stage), *(bounds if stage.rule.levels > 1 else [])]
-        for table in export_of(stage).latex_tables(stage.rule):
+        tables = export_of(stage).latex_tables(stage.rule)
+        for number, table in enumerate(tables):
+            place = f"stage {index}, class {number}" if len(tables) > 1 else f"stage {index}"
+            label = _label(f"{cascade.name[:200]} {place}")
+            caption = rf"{_AS_A_TABLE}\caption{{Decoder {_escape(cascade.name)}, {place}.}}\label{{{label}}}"
             for start in range(0, len(table.rows), _ROWS):
                 lines += [
                     "",
                     r"\begin{center}\begin{minipage}{\linewidth}\centering",
-                    rf"\textbf{{{_escape(cascade.name)}}}, stage {index}{' (continued)' * (start > 0)}\\",
+                    rf"Table~\ref{{{label}}} (continued)\\" if start else caption,
                     "\\\\\n".join(rf"{{\small {note}}}" for note in (*notes, *table.notes)) + r"\\[1ex]",
                     rf"\begin{{tabular}}{{{table.columns}}}",
                     rf"\hline {' & '.join(table.header)} \\ \hline",
@@ -37,6 +43,10 @@ def to_latex(cascade: Cascade) -> str:
                     r"\end{minipage}\end{center}",
                 ]
     return "\n".join(lines) + "\n"
+
+
+def _label(text: str) -> str:
+    return "tab:" + "-".join(re.findall("[A-Za-z0-9]+", text))
 
 
 def _escape(name: str) -> str:

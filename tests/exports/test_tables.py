@@ -64,7 +64,16 @@ def test_latex_holds_every_cell(tmp_path):
 def test_a_name_stays_text_in_latex(tmp_path):
     [path] = export(Cascade(load_decoder("tbfa1").stages, "\\x{a}_5%\n\n$&#^^5c é α 字"), "latex", tmp_path)
     escaped = r"\texttt{\char92}x\{a\}\_5\% \$\&\#\texttt{\char94}\texttt{\char94}5c \'{e} $\alpha$ [U+5B57]"
-    assert rf"\textbf{{{escaped}}}, stage 0" in path.read_text()
+    assert rf"\caption{{Decoder {escaped}, stage 0.}}\label{{tab:x-a-5-5c-stage-0}}" in path.read_text()
+
+
+def test_each_latex_table_has_one_caption_and_a_label_of_its_own(tmp_path):
+    long_table = random_stage(np.random.default_rng(0), 5)
+    two_classes = load_decoder("bb288-serial").stages[0]
+    text = export(Cascade([long_table, two_classes], "my rules"), "latex", tmp_path)[0].read_text()
+    labels = ["tab:my-rules-stage-0", "tab:my-rules-stage-1-class-0", "tab:my-rules-stage-1-class-1"]
+    assert re.findall(r"\\caption\{.*\}\\label\{(.*)\}", text) == labels
+    assert r"Table~\ref{tab:my-rules-stage-0} (continued)" in text
 
 
 def test_show_prints_f1():
