@@ -9,7 +9,7 @@ import pytest
 import tbfsearch
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
 PYTHON_PAGE = PAGES[ROOT / "docs" / "python.md"]
 EXPLAINED_ONCE = {"workers", "ray", "progress"}
 
@@ -44,7 +44,7 @@ def test_the_example_rules_decode(capsys):
 
 
 def test_the_example_decoder_files_open(tmp_path):
-    page = PAGES[ROOT / "docs" / "decoder-files.md"]
+    page = PAGES[ROOT / "docs" / "export.md"]
     examples = [text for text in re.findall(r'```\n(\{?"?format.*?)```', page, re.DOTALL) if "…" not in text]
     decoders = []
     for text in examples:
@@ -86,4 +86,5 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in PAGES[ROOT / "README.md"]] == []
+    pages = [page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")]
+    assert [page for page in pages if f"({page})" not in PAGES[ROOT / "README.md"]] == []

@@ -1,4 +1,4 @@
-"""A cascade as one CSV table, made to be edited in a spreadsheet (see docs/decoder-files.md)."""
+"""A cascade as one CSV table, made to be edited in a spreadsheet (see docs/export.md)."""
 
 from ...core._errors import NOTES
 from .._cascade import Cascade, bounds_of

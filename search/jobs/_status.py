@@ -13,7 +13,7 @@ FEWEST_FAILURES = 10  # for a rival's FER to be shown as more than a bound
 
 
 def run_status(folder: StrPath) -> dict[str, Any]:
-    """What `tbf status --json` prints; docs/jobs.md lists the keys."""
+    """What `tbf status --json` prints. `state` is "running", "stopped" or "finished" for a search."""
     path, run = Path(folder), read_run(folder)
     result = read_json(path / RESULT)
     state = "running" if is_live(path) else "finished" if result else "stopped"
