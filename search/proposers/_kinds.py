@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
 from ...core._errors import InputError
 from ..spaces._space import RuleSpace
@@ -66,9 +66,9 @@ def built_in_proposer(name: str, space: RuleSpace, on_frames: bool) -> ProposerK
     return (PROPOSERS | with_strategy)[name]
 
 
-def own_proposer(given: OwnProposer) -> ProposerKind:
+def own_proposer(given: object) -> ProposerKind:
     """For a function of a `Round`, an Optuna sampler, or a function of no arguments that makes one."""
-    if callable(given) and _takes_a_round(given):
+    if _takes_a_round(given):
         return ProposerKind(partial(_own, given), in_driver=True)
     from ._samplers import is_sampler
 
@@ -80,8 +80,10 @@ def own_proposer(given: OwnProposer) -> ProposerKind:
     return _sampler_kind(given)
 
 
-def _takes_a_round(function: Callable[..., object]) -> bool:
+def _takes_a_round(function: object) -> TypeGuard[ProposerFactory]:
     """The class of a sampler may take one argument too, such as its seed."""
+    if not callable(function):
+        return False
     try:
         inspect.signature(function).bind(None)
     except TypeError:

@@ -108,9 +108,8 @@ class EnergySpace:
         rule = stage.rule
         if not isinstance(rule, EnergyRule) or rule.memory_size != self.memory_size:
             raise InputError(f"stage: it is no energy rule with {self.memory_size} values of memory, as the job's are")
-        biases = [
-            np.add(first_matching(rule.classes, each).bias, each.weight * rule.checks[0]) for each in self.classes
-        ]
+        own_biases = np.array([first_matching(rule.classes, each).bias for each in self.classes])
+        biases = own_biases + self._weights[:, None, None] * rule.checks[0]
         numbers = {key: getattr(rule, key) for key in (*_SCALARS, "next")}
         numbers |= {
             "checks": np.subtract(rule.checks, rule.checks[0]),
