@@ -1,4 +1,4 @@
-"""The rare method against rates that are known: `python benchmarks/floors.py`, in about ten minutes.
+"""The rare method against rates that are known: `python benchmarks/floors.py`, in about seven minutes.
 
 Each point is measured with 20 seeds. A floor is exact if a certificate counts every failure of the lightest weight, at
 an α so low that heavier ones add under 1%. Such rates, and the sampled ones, are worked out anew with `--truths`.
