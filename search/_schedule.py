@@ -17,7 +17,7 @@ from .selection._thinning import Capacity
 
 DEFAULT_ISLANDS = 4  # under a budget in evaluations, where the number must not depend on the cores
 _FEWEST_FIRST_ROUNDS = 2  # the first one's bank knows only the failures of the starting rule
-_FIRST_STAGE_BEFORE_FLOOR = 1 / 2  # of the budget; the floor falls with each hunt, and only later stages meet those
+_FIRST_STAGE_BEFORE_FLOOR = 1 / 3  # of the budget; the floor falls with each hunt, and only later stages meet those
 _SMALLEST_ISLAND = 1000  # evaluations; a job's own small round is not shared out more thinly by default
 
 # The basic round. A frame's cost is that of one on which a rule gets stuck.
