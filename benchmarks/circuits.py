@@ -97,9 +97,9 @@ def peers(model):
     }
 
 
-def contest(circuit, args):
+def contest(circuit, seconds, args):
     model = load_code(circuit)
-    own = Entrant(load_decoder(args.decoder).name, ours(model, args.decoder), args.seconds)
+    own = Entrant(load_decoder(args.decoder).name, ours(model, args.decoder), seconds)
     entrants = [own, *(Entrant(name, decode, args.peer_seconds) for name, decode in peers(model).items())]
     draw = partial(circuit.compile_detector_sampler(seed=args.seed).sample, bit_packed=True, separate_observables=True)
     events, actual = draw(BATCH)
@@ -161,8 +161,8 @@ def main():
     parser.add_argument("decoder", nargs="?", default="bb144-circuit-serial", help="a name, a file or a run folder")
     parser.add_argument("--p", type=float, nargs="+", default=[0.001, 0.002, 0.003])
     parser.add_argument("--circuits", nargs="+", metavar="FILE", help="a .stim file for each p")
-    parser.add_argument("--seconds", type=float, default=3, help="for our decoder at each p (default: 3)")
-    parser.add_argument("--peer-seconds", type=float, default=1.5, help="for each other one (default: 1.5)")
+    parser.add_argument("--seconds", type=float, nargs="+", default=[3], help="for ours: one for all p, or one each")
+    parser.add_argument("--peer-seconds", type=float, default=1.5, help="for each other decoder and p")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--plot", type=Path, metavar="FILE.png")
     args = parser.parse_args()
@@ -173,8 +173,8 @@ def main():
     print("| p | decoder | failures a shot (95%) | failures (stuck) / shots | µs | times ours | 50, 99, 99.9% it. |")
     print("|---" * 7 + "|")
     results, singles = {}, {}
-    for p, circuit in zip(args.p, circuits, strict=True):
-        results[p], singles[p] = contest(circuit, args)
+    for p, circuit, seconds in zip(args.p, circuits, np.broadcast_to(args.seconds, len(args.p)), strict=True):
+        results[p], singles[p] = contest(circuit, seconds, args)
         print_rows(p, results[p])
     for p, seconds in singles.items():
         median, slow = 1e6 * np.percentile(seconds, [50, 99])

@@ -1,8 +1,10 @@
 """Decoders on circuits: the kernels against the reference decoder, and detection events in all their forms."""
 
 import pickle
+import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from circuit_helpers import generated, unusual_model, working_cascade, working_r
 from serial_rules import random_serial_rule
 
 from helpers import tbf
-from tbfsearch import Cascade, InputError, SinterDecoder, Stage, decode, load_code
+from tbfsearch import Cascade, InputError, SinterDecoder, Stage, decode, fer, load_code
 from tbfsearch.codes.circuits._model import faults_of
 from tbfsearch.decoding import _events
 from tbfsearch.decoding._decoder import OTHER_CODEWORD, STUCK, ZERO
@@ -181,3 +183,20 @@ def test_sinter_decoder_takes_no_shots_and_needs_sinter(monkeypatch):
     monkeypatch.setitem(sys.modules, "sinter", None)
     with pytest.raises(InputError, match=r"tbfsearch\[quantum\]"):
         SinterDecoder("bp")
+
+
+def test_sinters_command_line_finds_the_built_in_decoder(tmp_path):
+    generated(p=0.004).to_file(tmp_path / "c.stim")
+    options = "--circuits c.stim --decoders bb144-circuit-serial --max_shots 5000 --processes 1 --quiet"
+    command = [Path(sys.executable).with_name("sinter"), "collect", *options.split(), "--save_resume_filepath", "s.csv"]
+    subprocess.run(
+        [*command, "--custom_decoders_module_function", "tbfsearch:sinter_decoders"], cwd=tmp_path, check=True
+    )
+    [stats] = sinter.read_stats_from_csv_files(tmp_path / "s.csv")
+    assert (stats.decoder, stats.shots) == ("bb144-circuit-serial", 5000)
+    assert 0 < stats.errors < 250  # 8% of the shots flip the observable
+
+
+def test_the_record_holds_on_other_shots():
+    [point] = fer("bb144-circuit", "bb144-circuit-serial", frames=20_000, seed=2026, workers=1)
+    assert point.high < 3e-3
