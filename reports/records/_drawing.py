@@ -40,12 +40,23 @@ def draw_records(code: Code, curves: Curves, figure: "Figure") -> None:
         _mark_sign_off(left, sign_off)
     if limits := capacity_limits(code, curves):
         _mark_limits(left, limits, points)
+    if sign_off:
+        _thin_ticks(left, (1, 1.5, 2, 3, 4, 5, 7))
+        _thin_ticks(right, (1, 2, 5))
 
 
 def sign_off_rate(code: Code, curves: Curves) -> float | None:
     """The FER at which a flash code is signed off, if the curves go down its floor."""
     has_floor = any(point.method == "rare" for point in points_of(curves))
     return SIGN_OFF * code.k if has_floor and code.name.startswith("flash") else None
+
+
+def _thin_ticks(axes: "Axes", digits: tuple[float, ...]) -> None:
+    """A floor makes the axis of the noise too long for the usual labels."""
+    from matplotlib.ticker import LogLocator
+
+    axes.xaxis.set_major_locator(LogLocator(subs=digits))
+    axes.xaxis.set_major_formatter("{x:g}")
 
 
 def _mark_sign_off(axes: "Axes", rate: float) -> None:
