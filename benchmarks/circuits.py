@@ -36,7 +36,7 @@ PUBLISHED = {
 }
 BATCH, PEER_BATCH = 1 << 17, 32  # a peer's speed does not depend on its batch
 SINGLE_SHOTS = 1000
-FEWEST_FAILURES = 5  # for a rate to be drawn
+FEWEST_FAILURES = 20  # for a peer's rate to be drawn
 
 
 @dataclass
@@ -147,7 +147,7 @@ def draw_results(results, with_published, figure):
         if name in published:
             dashed = style | {"linestyle": "--", "markerfacecolor": "white"}
             rates.plot(*zip(*published[name].items(), strict=True), label=f"{name} (published)", **dashed)
-        elif seen := {p: each for p, each in at.items() if each.failures >= FEWEST_FAILURES}:
+        elif seen := {p: each for p, each in at.items() if each.failures >= (FEWEST_FAILURES if index else 1)}:
             middle = np.array([each.failures / each.shots for each in seen.values()])
             ends = np.array([binomtest(each.failures, each.shots).proportion_ci() for each in seen.values()]).T
             rates.errorbar(list(seen), middle, abs(ends - middle), capsize=2, **style)
