@@ -26,8 +26,9 @@ from tbfsearch.decoding._decoder import STUCK, stored_bits
 from tbfsearch.decoding._events import EventDecoder
 from tbfsearch.reports._figure import look, render
 
-# The serial schedule, with the scalings 0.625, 0.9, 1 or ldpc's adaptive 0, took 1.4 to 5 times as long at p = 0.003.
-BP = {"bp_method": "minimum_sum", "max_iter": 100, "schedule": "parallel", "ms_scaling_factor": 0.0}
+BP = {"bp_method": "minimum_sum", "max_iter": 100, "ms_scaling_factor": 0.0}  # ldpc then adapts the scaling
+OSD = BP | {"schedule": "serial", "osd_method": "osd_cs", "osd_order": 10}  # serial leaves fewer shots to the slow OSD
+LSD = BP | {"schedule": "parallel", "lsd_order": 0}  # the fastest of six settings at p = 0.003
 RELAY = {"gamma0": 0.125, "pre_iter": 80, "num_sets": 300, "set_max_iter": 60, "gamma_dist_interval": (-0.24, 0.66)}
 # Failures a shot on the [[144, 12, 12]] circuit, from bicycle_bivariate_144_12_12_fine_ler_sweep.csv in trmue/relay.
 PUBLISHED = {
@@ -92,8 +93,8 @@ def peers(model):
     priors = model.priors.tolist()
     return {
         "Relay-BP, one solution": on_packed(RelayDecoderF32(h, model.priors, **RELAY, stop_nconv=1).decode_batch),
-        "BP-OSD-CS10": one_by_one(BpOsdDecoder(h, error_channel=priors, **BP, osd_method="osd_cs", osd_order=10)),
-        "BP-LSD-0": one_by_one(BpLsdDecoder(h, error_channel=priors, **BP, lsd_order=0)),
+        "BP-OSD-CS10": one_by_one(BpOsdDecoder(h, error_channel=priors, **OSD)),
+        "BP-LSD-0": one_by_one(BpLsdDecoder(h, error_channel=priors, **LSD)),
     }
 
 
@@ -169,7 +170,7 @@ def main():
     texts = [bicycle_circuit(*BICYCLES["bb144"], rounds=12, p=p) for p in args.p]
     circuits = list(map(stim.Circuit.from_file, args.circuits) if args.circuits else map(stim.Circuit, texts))
 
-    print(f"ldpc: {BP}\nRelay-BP: {RELAY}\n")
+    print(f"BP-OSD: {OSD}\nBP-LSD: {LSD}\nRelay-BP: {RELAY}\n")
     print("| p | decoder | failures a shot (95%) | failures (stuck) / shots | µs | times ours | 50, 99, 99.9% it. |")
     print("|---" * 7 + "|")
     results, singles = {}, {}
