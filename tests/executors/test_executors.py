@@ -21,7 +21,7 @@ from numba import cloudpickle
 from ray_cluster import free_port, loopback_cluster
 
 from helpers import tbf
-from tbfsearch import InputError, __version__, load_decoder, run_search
+from tbfsearch import InputError, __version__, fer, load_decoder, run_search
 from tbfsearch.executors import _open
 from tbfsearch.executors._open import open_executor
 from tbfsearch.executors.cluster import _ray, _task
@@ -294,12 +294,13 @@ def test_the_commands_give_the_same_results_everywhere(opened, tmp_path, monkeyp
         assert outcome(name, executor) == expected, name
 
 
-def test_a_search_on_soft_reads_finds_the_same_decoder_on_a_cluster(opened, tmp_path, monkeypatch):
+def test_a_soft_search_and_the_floor_of_its_decoder_are_the_same_on_a_cluster(opened, tmp_path, monkeypatch):
     def outcome(name):
         monkeypatch.setattr(_open, "Threads", Mock(return_value=nullcontext(executors[name])))
         job = {"code": "tanner155", "cascade": {"stages": 2, "iterations": 24}, "proposer": {"round": 200}}
         found = run_search(job, ebn0=2.5, levels=2, evaluations=300, out=tmp_path / name)
-        return found.decoder, found.points, found.rivals
+        rare = fer("tanner155", found.decoder, ebn0=6, method="rare", frames=20_000)
+        return found.decoder, found.points, found.rivals, found.lightest, rare
 
     executors = {name: opened(name) for name in ("threads", "cluster")}
     expected = decoder, *_ = outcome("threads")
