@@ -41,7 +41,9 @@ def print_result(result: Mapping[str, Any]) -> None:
         _print_points(points)
         if any(point.settled is False for point in points):
             print("\nA FER with ? is from the rare method, whose runs disagreed. It may be well off.")
-        print("\nThese are on fresh noise. `--json` and `tbf report` have the rivals' settings, and more.")
+        print("\nThese are on fresh noise. `--json` and `tbf report` have every rival's settings, and more.")
+        for name in dict.fromkeys(point.decoder for point in points if point.decoder.startswith("layered-min-sum:")):
+            print(f"For `tbf fer`, this min-sum is {name}")
     elif certificate:
         print()
         print_certificate(certificate)

@@ -55,7 +55,7 @@ def _notes(point: FerPoint) -> Iterator[str]:
         yield "Rare: the FER is not failures / frames. It can miss a way of failing, so the true rate may be higher."
     if point.only_bound and point.fer:
         yield (
-            "< is only a bound where frames failed: too few were drawn of the weights that matter. Give more "
+            "< marks an upper bound, though frames failed: too few had the numbers of errors that matter. Give more "
             "--frames, or use --method rare."
         )
     if point.settled is False and point.fer:
@@ -68,9 +68,9 @@ def print_reach(reaches: Sequence[Reach], points: Sequence[FerPoint]) -> None:
         print()
     for each in reaches:
         if (noise := getattr(each, axis.field)) is None:
-            print(f"{each.decoder}: no two of its estimates lie on either side of a FER of {each.fer:g}.")
+            print(f"{each.decoder}: its FER does not cross {each.fer:g} between these points; add further ones.")
         else:
-            doubt = "" if each.settled else ", by an unsettled point"
+            doubt = "" if each.settled else ", going by a point marked ?"
             print(f"{each.decoder} reaches a FER of {each.fer:g} at {axis.phrase.format(f'{noise:.3g}')}{doubt}.")
 
 

@@ -54,7 +54,7 @@ def test_a_paper(follow):
         "--evaluations 300000": "--evaluations 1000",
         "0.001 0.003 0.01 --method rare": "0.003 --method rare --frames 1000",
         "--weight 4": "--weight 3",
-        "--save": "--beam 100 --examples 1 --save",
+        "--save": "--beam 100 --save",
         "tbf report mine": "tbf report mine --depth 0.01",
     }
     follow("paper.md", smaller)
