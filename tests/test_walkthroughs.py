@@ -41,7 +41,7 @@ def run(command):
         assert ran.status == 0, f"{command}\n{ran.err}"
         return ran.out
     if program == "python" and len(arguments) == 1:
-        runpy.run_path(arguments[0], run_name="__main__")
+        runpy.run_path(str(Path(arguments[0]).resolve()), run_name="__main__")  # sinter's workers import it again
         return ""
     command = command.replace("python", shlex.quote(sys.executable))
     return subprocess.run(command, shell=True, check=True, stdout=subprocess.PIPE, text=True).stdout

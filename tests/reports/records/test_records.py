@@ -134,9 +134,9 @@ def test_stand_ins_on_one_code_share_a_rival(stand_ins):
     records, _ = choose_records(["sure", "hard"], None)
     found = {each.title: [[c.alpha for c in part] for part in course] for each, course in courses(records).items()}
     assert found == {
-        "sure": [[0.02], []],
-        "hard": [[0.01, 0.03], [0.01]],
-        "layered min-sum": [[0.01, 0.02, 0.03], [0.01]],
+        "sure": [[0.02], [], []],
+        "hard": [[0.01, 0.03], [0.01], []],
+        "layered min-sum": [[0.01, 0.02, 0.03], [0.01], []],
     }
     assert len(choose_records("tanner155", None)[0]) == 6
 
