@@ -22,12 +22,12 @@ def printed(point, capsys):
 
 def test_a_wide_stratified_estimate_is_a_bound_without_a_slope(point, capsys):
     assert point.slope > 0
-    assert "only a bound" not in printed(point, capsys)
+    assert "marks an upper bound" not in printed(point, capsys)
     wide = replace(point, fer=1.9e-25, low=0.0, high=2e-5)
     assert (asdict(wide)["only_bound"], wide.slope) == (True, None)
     text = printed(wide, capsys)
     assert "< 2.0e-05" in text
-    assert "only a bound" in text
+    assert "marks an upper bound" in text
     assert "e-25" not in text
     assert "slope" not in text
 
